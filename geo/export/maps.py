@@ -87,7 +87,7 @@ def _split(lines: np.ndarray) -> list[np.ndarray]:
     )
 
 
-def _point_look(layer: Layer, swatch: Swatch) -> dict:
+def _point_look(layer: Layer, swatch: Swatch) -> dict[str, Any]:
     dot = layer.marker == "dot"
     return {
         "linestyle": "none",
@@ -99,7 +99,7 @@ def _point_look(layer: Layer, swatch: Swatch) -> dict:
     }
 
 
-def _fill_look(swatch: Swatch) -> dict:
+def _fill_look(swatch: Swatch) -> dict[str, Any]:
     return {
         "facecolor": (swatch.colour, _FILL_OPACITY),
         "edgecolor": swatch.colour,
@@ -134,7 +134,9 @@ def _legend_handle(layer: Layer, swatch: Swatch) -> Artist:
         return Patch(**_fill_look(swatch))
     if layer.shape == "line":
         return Line2D([], [], color=swatch.colour, linewidth=1 + 1.5 * swatch.weight)
-    return Line2D([], [], **_point_look(layer, swatch) | {"markersize": 4 + 3 * swatch.weight})
+    marker = Line2D([], [], **_point_look(layer, swatch))
+    marker.set_markersize(4 + 3 * swatch.weight)
+    return marker
 
 
 def _draw_scale(axes: Axes, width_m: float) -> None:

@@ -34,7 +34,7 @@ class Skeleton:
     @classmethod
     def of(cls, network: Network) -> Skeleton:
         lines, nodes = network.lines, network.graph.node_count
-        ends, link = lines.segments[:, None] + [0, 1], lines.line[lines.segments]
+        ends, link = lines.segments[:, None] + np.arange(2), lines.line[lines.segments]
         steps = np.zeros(len(lines.xy))
         steps[ends[:, 1]] = np.hypot(*(lines.xy[ends[:, 1]] - lines.xy[ends[:, 0]]).T)
         chainage = steps.cumsum()

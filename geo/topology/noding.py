@@ -31,9 +31,8 @@ class Noded:
 def cut_at_joins(drawing: Drawing, joins: Floats, *, snap_m: float) -> Noded:
     """Make a node of each set of joined positions, and a link of each stretch between two."""
     lines = drawing.lines
-    stops, stop_of = np.unique(
-        np.concatenate([joins.ravel(), lines.first, lines.last]), return_inverse=True
-    )
+    positions = np.concatenate([joins.ravel(), lines.first, lines.last], dtype=np.float64)
+    stops, stop_of = np.unique(positions, return_inverse=True)
     line, chainage = lines.line_at(stops), interpolate(drawing.chainage_m, stops)
     is_end = lines.is_end[stops.astype(np.int64)] & (stops % 1 == 0)
 
