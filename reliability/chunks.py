@@ -96,7 +96,7 @@ def map_in_order(
     try:
         for item in items:
             running.append(pool.submit(task, item))
-            if len(running) > progress.workers:
+            if len(running) > 2 * progress.workers:
                 yield collect()
         while running:
             yield collect()

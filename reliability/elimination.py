@@ -18,12 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Bools, Ints, Words
-from .chunks import WORDS
 from .compiled import kernel
 from .graph import Graph
 from .least_degree import choose_order
 from .rows import load, store
-from .states import States
+from .states import States, blank_rows
 
 Steps = NDArray[np.int32]
 """One row a step, which names three rows of words: the first gains what the others share."""
@@ -93,7 +92,7 @@ class Elimination:
 
     def fold(self, states: States) -> Words:
         """For each way, the states in which it is open through nodes eliminated before its ends."""
-        ways = np.zeros(((len(self.first) + 1) * (1 + self._directed), WORDS), dtype=np.uint64)
+        ways = blank_rows((len(self.first) + 1) * (1 + self._directed))
         link_up, node_up = map(np.ascontiguousarray, (states.link_up, states.node_up))
         _lay_links(self._laying, link_up, node_up, ways)
         replay(self._folding, ways, ways, ways)

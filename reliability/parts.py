@@ -20,7 +20,7 @@ from .elimination import Steps, list_steps, replay
 from .graph import Graph
 from .outsiders import Labels, find_root, join_outsiders
 from .reach import Reach
-from .states import States, first_bits, unpack, weigh_states
+from .states import States, blank_rows, first_bits, unpack, weigh_states
 
 __all__ = ["Parting", "Parts", "find_root"]
 
@@ -79,7 +79,7 @@ class Parts:
 
     def _count_last_nodes(self, ways: Words, states: States) -> Ints:
         in_core = self._reach.elimination.in_core
-        outlasted = np.zeros((len(in_core), WORDS), dtype=np.uint64)
+        outlasted = blank_rows(len(in_core))
         outlasted[in_core] = states.present
         replay(self._outlasting, outlasted, ways, ways)
         outlasted ^= states.present

@@ -1,8 +1,11 @@
 """Kernels that draw up-or-down bits.
 
-Every random number is a hash of a key and a position (SplitMix64; Steele, Lea & Flood 2014), so an
-element meets the same numbers whatever happens to the others. Raising its survival can then only
-turn failures into survivals, which makes before-and-after comparisons sharp.
+An element meets the same random numbers whatever happens to the others. Raising its survival can
+then only turn failures into survivals, which makes before-and-after comparisons sharp.
+
+Most numbers are a hash of a key and a position (SplitMix64; Steele, Lea & Flood 2014). The bulk of
+`draw_bits` comes from Doty-Humphrey's SFC64 instead, which needs no multiplication and so suits
+vector instructions.
 """
 
 import numpy as np
@@ -11,12 +14,12 @@ from .arrays import Floats, Ints, Words
 from .chunks import CHUNK_SIZE, WORDS
 from .compiled import ALL_BITS, NO_BITS, ONE_BIT, kernel, lowest_bit
 from .rows import has_bits, load, repeat, store
+from .states import blank_rows
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
-_COLUMN_OFFSETS = 64 * np.arange(WORDS, dtype=np.uint64).reshape(1, WORDS) * _STRIDE
-_FEWEST_STEPS = 10
-"""Testing any sooner whether all is settled costs more than it saves."""
+LEADING_DIGITS = 12
+"""These leave a state tied in only one row of eight."""
 
 
 @kernel
@@ -34,34 +37,60 @@ def random_fraction(key: np.uint64, position: int) -> float:
     return float(random_word(key, position) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
 def draw_bits(key: np.uint64, survival: Floats, present: Words) -> Words:
     """Set each element's bits with its chance of survival.
 
     A whole row of uniform numbers is compared with the chance at once, one binary digit a step.
-    Each step settles half of them, so about eleven random rows replace 512 random numbers.
+    Each step settles half of them, so twelve random rows replace 512 random numbers.
     """
-    up = np.empty((len(survival), WORDS), dtype=np.uint64)
-    states, column_offsets = load(present.reshape(1, WORDS), 0), load(_COLUMN_OFFSETS, 0)
-    for element in range(len(survival)):
-        if survival[element] >= 1:
-            store(up, element, states)
-            continue
-        digits = np.uint64(survival[element] * 2.0**64)
-        counter = repeat(key + np.uint64(element * CHUNK_SIZE) * _STRIDE) + column_offsets
-        below, unsettled = repeat(NO_BITS), states
-        for step in range(64):
-            # This is `random_word`, at position (element * WORDS + column) * 64 + step.
-            row = (counter ^ (counter >> repeat(30))) * repeat(_FIRST_MIX)
-            row = (row ^ (row >> repeat(27))) * repeat(_SECOND_MIX)
-            digit = repeat(ALL_BITS * ((digits >> np.uint64(63 - step)) & ONE_BIT))
-            differs = row ^ (row >> repeat(31)) ^ digit
-            below, unsettled = below | unsettled & differs & digit, unsettled & ~differs
-            counter = counter + repeat(_STRIDE)
-            if step >= _FEWEST_STEPS and not has_bits(unsettled):
-                break
-        store(up, element, below)
+    up, states = blank_rows(len(survival)), present.reshape(1, WORDS)
+    if (survival >= 1).all():
+        _fill(states, up)
+    else:
+        _compare_digits(key, survival, states, up)
     return up
+
+
+@kernel
+def _fill(states: Words, up: Words) -> None:
+    for element in range(len(up)):
+        store(up, element, load(states, 0))
+
+
+@kernel
+def _compare_digits(key: np.uint64, survival: Floats, states: Words, up: Words) -> None:
+    seeds, ties = np.empty((3, WORDS), dtype=np.uint64), np.empty((1, WORDS), dtype=np.uint64)
+    for position in range(seeds.size):
+        seeds.flat[position] = random_word(key, -1 - position)
+    a, b, c, counter = load(seeds, 0), load(seeds, 1), load(seeds, 2), NO_BITS
+    for element in range(len(survival)):
+        certain = survival[element] >= 1
+        digits = NO_BITS if certain else np.uint64(survival[element] * 2.0**64)
+        below, tied = repeat(NO_BITS), load(states, 0)
+        # Every element takes as many steps, so that none shifts the numbers of the next.
+        for step in range(LEADING_DIGITS):
+            row, counter = a + b + repeat(counter), counter + ONE_BIT
+            a, b = b ^ b >> repeat(11), c + (c << repeat(3))
+            c = (c << repeat(24) | c >> repeat(40)) + row
+            digit = repeat(ALL_BITS * (digits >> np.uint64(63 - step) & ONE_BIT))
+            settled = tied & (row ^ digit)
+            below, tied = below | settled & digit, tied ^ settled
+        store(up, element, load(states, 0) if certain else below)
+        if has_bits(tied) and not certain:
+            store(ties, 0, tied)
+            _break_ties(key, element, digits << np.uint64(LEADING_DIGITS), ties, up)
+
+
+@kernel
+def _break_ties(key: np.uint64, element: int, digits: np.uint64, ties: Words, up: Words) -> None:
+    """Compare the remaining digits, for the few states that the leading ones did not settle."""
+    for column in range(WORDS):
+        word = ties[0, column]
+        while word:
+            bit = lowest_bit(word)
+            if random_word(key, element * CHUNK_SIZE + 64 * column + bit) < digits:
+                up[element, column] |= ONE_BIT << np.uint64(bit)
+            word &= word - ONE_BIT
 
 
 @kernel

@@ -5,12 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Bools, Ints, Words
-from .chunks import WORDS
 from .compiled import kernel
 from .elimination import Elimination, Steps, list_steps, replay
 from .graph import Arcs, Graph
 from .rows import has_bits, load, store
-from .states import States
+from .states import States, blank_rows
 
 
 class Reach:
@@ -29,7 +28,7 @@ class Reach:
 
     def along(self, ways: Words, states: States) -> Words:
         """The same, where the states have already been folded into `ways`."""
-        reached = np.zeros((self._graph.node_count, WORDS), dtype=np.uint64)
+        reached = blank_rows(self._graph.node_count)
         reached[self._sources] = states.node_up[self._sources]
         replay(self._inwards, reached, reached, ways)
         if self.elimination.has_core:

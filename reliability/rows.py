@@ -1,6 +1,6 @@
 """One element's row of words as a single value, for use inside kernels only.
 
-A `Row` takes & | ^ + * >> and ~, word by word. LLVM turns these into the processor's vector
+A `Row` takes & | ^ + << >> and ~, word by word. LLVM turns these into the processor's vector
 instructions, which it does not manage for a loop over so few words.
 """
 
@@ -50,7 +50,7 @@ _define(operator.and_, "and_", _ROW, _ROW)
 _define(operator.or_, "or_", _ROW, _ROW)
 _define(operator.xor, "xor", _ROW, _ROW)
 _define(operator.add, "add", _ROW, _ROW)
-_define(operator.mul, "mul", _ROW, _ROW)
+_define(operator.lshift, "shl", _ROW, _ROW)
 _define(operator.rshift, "lshr", _ROW, _ROW)
 _define(operator.invert, "not_", _ROW)
 

@@ -62,10 +62,11 @@ def test_the_papers_network_from_a_file(ten_nodes):
 
 
 def test_each_area_polygon_holds_its_own_nodes_and_no_others(ten_nodes):
-    result = analyse("isolation", ten_nodes, join="ends", survival=0.5, threshold=0.3)
+    # By enumeration, the fourth merge is at 0.296 and the fifth at 0.333.
+    result = analyse("isolation", ten_nodes, join="ends", survival=0.5, threshold=0.315)
     nodes, areas = result.to_geodataframe("nodes"), result.to_geodataframe("areas")
     assert len(areas) == 5
-    assert (areas["p_apart"] > 0.3).all()
+    assert (areas["p_apart"] > 0.315).all()
     for number, outline in zip(areas["area_no"], areas.geometry, strict=True):
         assert (nodes.within(outline) == (nodes["area_no"] == number)).all()
 

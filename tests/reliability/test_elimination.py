@@ -16,7 +16,7 @@ from quakeline.reliability.elimination import Elimination
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.pairs import count_joined_pairs
 from quakeline.reliability.parts import Parts
-from quakeline.reliability.random_bits import draw_bits, random_word
+from quakeline.reliability.random_bits import LEADING_DIGITS, draw_bits, random_word
 from quakeline.reliability.reach import Reach
 from quakeline.reliability.states import first_bits, pack, unpack, weigh_states
 
@@ -75,13 +75,24 @@ def test_pairs_in_a_full_chunk_of_large_and_small_parts(parts):
     assert count_joined_pairs(labels, parts) == pytest.approx(expected)
 
 
+def draw_sfc64(state, count):
+    generator = np.random.SFC64()
+    generator.state = generator.state | {"state": {"state": np.array(state, dtype=np.uint64)}}
+    return generator.random_raw(count)
+
+
 def test_drawn_bits_compare_each_states_own_number_with_the_chance():
-    key, survival = np.uint64(2**63 + 9), [0.3, 1 / 3, 0.999]
-    up = unpack(draw_bits(key, np.array(survival), first_bits(CHUNK_SIZE)), CHUNK_SIZE)
-    words = [random_word(key, position) for position in range(3 * WORDS * 64)]
-    digits = unpack(np.array(words, dtype=np.uint64).reshape(3, WORDS, 64, 1), 64)
-    numbers = np.einsum("ecds,d->ecs", digits, 0.5 ** np.arange(1, 65)).reshape(3, CHUNK_SIZE)
-    assert (up == (numbers < np.array(survival)[:, None])).all()
+    key, survival = np.uint64(2**63 + 9), np.tile([0.3, 1, 1 / 3, 0, 0.999], 40)
+    up = unpack(draw_bits(key, survival, first_bits(CHUNK_SIZE)), CHUNK_SIZE)
+
+    seeds = [random_word(key, -1 - position) for position in range(3 * WORDS)]
+    steps = len(up) * LEADING_DIGITS
+    rows = np.column_stack([draw_sfc64([*seeds[c::WORDS], 0], steps) for c in range(WORDS)])
+    digits = unpack(rows, CHUNK_SIZE).reshape(len(up), LEADING_DIGITS, CHUNK_SIZE)
+    leading = 0.5 ** np.arange(1, LEADING_DIGITS + 1) @ digits
+    rest = np.reshape([random_word(key, position) / 2**64 for position in range(up.size)], up.shape)
+    assert (up == (leading + rest / 2**LEADING_DIGITS < survival[:, None])).all()
+    assert (up != (leading < survival[:, None])).any(), "no tie was put to the test"
 
 
 def test_weighing_sparse_and_dense_rows():
