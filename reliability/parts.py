@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from .arrays import Ints, Words
-from .chunks import WORDS, Chunk
+from .chunks import Chunk
 from .compiled import ONE_BIT, kernel, lowest_bit
 from .damage import Damage
 from .elimination import Steps, list_steps, replay
