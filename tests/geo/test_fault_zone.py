@@ -141,7 +141,7 @@ def test_a_bearable_acceleration_gives_a_distance_at_each_magnitude():
 
 
 def test_levels_chosen_demands_and_the_share_served():
-    result = run(demands=sites_at(BRIDGE_NODES[1:], [100, 55, 10]), chosen="1,3")
+    result = run(demands=sites_at(BRIDGE_NODES[1:], [100, 55, 10]), chosen_demands="1,3")
     point, supply = (
         result.summary["curve"][0],
         result.layer("demands").features["p_reach"].to_numpy(),
@@ -171,7 +171,7 @@ def test_the_redundancy_view():
         "58000 -24000,58000 -20000",
     ]
     network = make_network(lines, r=[16, 0, 14, 15, 20, 25, 0, 25])
-    result = run(network, demands=sites_at([(70_500, -30e3)]), redundancy="1")
+    result = run(network, demands=sites_at([(70_500, -30e3)]), paths_of="1")
     roles = dict(result.layer("paths").features[["feature", "role"]].to_numpy())
     assert roles == {
         **dict.fromkeys([0, 2, 3, 4], "can_fail"),
@@ -287,7 +287,7 @@ def test_demand_without_supply_beforehand_is_counted_apart():
         ({"critical_distance": None}, "Say when links or nodes fail"),
         ({"critical_pga": 0}, "--critical-pga.*more than 0"),
         ({"magnitude": "7,70"}, "--magnitude.*out of range"),
-        ({"chosen": "nowhere"}, "--chosen.*nowhere"),
+        ({"chosen_demands": "nowhere"}, "--chosen-demands.*nowhere"),
         ({"tees": True}, "--diameter"),
         ({"node_critical_distance": "r"}, "--nodes"),
     ],

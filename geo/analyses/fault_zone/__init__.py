@@ -23,10 +23,10 @@ class FaultZoneOptions(SiteOptions, CriticalOptions, EditOptions, NetworkOptions
         "Magnitude to map",
         "Default: the listed magnitude whose reliability is nearest to one half.",
     )
-    chosen: Names = option(
+    chosen_demands: Names = option(
         (), "Chosen demands", "Demands to report apart, by name, or nodes by number."
     )
-    redundancy: str | None = option(
+    paths_of: str | None = option(
         None,
         "Show the supply paths of",
         "One demand. Default: the chosen or other demand with the greatest expected loss.",

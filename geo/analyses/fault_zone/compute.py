@@ -27,7 +27,7 @@ _QUICK_SEGMENTS = 200
 
 def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Progress) -> Result:
     explorer = Explorer(network, options, notes)
-    asked = explorer.demands.find((options.redundancy,) if options.redundancy else (), "redundancy")
+    asked = explorer.demands.find((options.paths_of,) if options.paths_of else (), "paths_of")
     magnitudes = sorted({*options.magnitude, options.map_magnitude or options.magnitude[0]})
     unedited = [explorer.without_edits()] if options.has_edits else []
     exact = _choose_exact([explorer, *unedited], magnitudes)

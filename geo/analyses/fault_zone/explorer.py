@@ -49,7 +49,7 @@ class Explorer:
         self.threat = Threat.load(network, options, self.notes)
         self.sites = attach_sites(network, options, self.notes)
         self.demands = Demands.of(network, self.sites, self.notes)
-        self.chosen = self.demands.find(options.chosen, "chosen")
+        self.chosen = self.demands.find(options.chosen_demands, "chosen_demands")
         overrides = _read_overrides(network, options, self.notes)
         self.trial = Trial(self.sites.supply, overrides, self.demands.group(self.chosen))
         self._points = spread_points(options.points or DEFAULT_POINTS)
