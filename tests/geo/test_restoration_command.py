@@ -31,7 +31,7 @@ def town(tmp_path):
         "weight": "people",
         "survival": 0,
         "repair_days": 2,
-        "distribution": "fixed",
+        "repair_distribution": "fixed",
         "samples": 20,
     }
 
@@ -126,7 +126,7 @@ def test_the_slider_plays_the_same_features_day_by_day(town):
 
 
 @pytest.mark.parametrize(
-    "more", [{}, {"distribution": "exponential"}, {"crews": 2, "compare": True}]
+    "more", [{}, {"repair_distribution": "exponential"}, {"crews": 2, "compare": True}]
 )
 def test_no_damage_loses_nothing(town, tmp_path, more):
     result = run(town, survival=1, **more)
@@ -156,7 +156,7 @@ def test_a_scenario_is_simulated_even_on_a_tree(town, tmp_path):
 
 def test_a_tree_past_the_limit_is_simulated_with_a_warning(town, monkeypatch):
     monkeypatch.setattr(lattice, "MOST_WORK", 100)
-    result = run(town, distribution="exponential")
+    result = run(town, repair_distribution="exponential")
     assert not result.exact
     assert any("too large" in warning for warning in result.warnings)
 

@@ -43,10 +43,10 @@ class RestorationOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOpt
     days: Numbers = option(
         (1.0, 3.0, 7.0, 14.0, 30.0), "Days to report", "Days after the earthquake, such as 5,10."
     )
-    distribution: Literal["exponential", "lognormal", "fixed"] = option(
+    repair_distribution: Literal["exponential", "lognormal", "fixed"] = option(
         "exponential", "Spread of repair times", "How repair times scatter about their means."
     )
-    variation: Number = option(
+    repair_variation: Number = option(
         0.5,
         "Lognormal variation",
         "The standard deviation of a lognormal repair time, divided by its mean.",

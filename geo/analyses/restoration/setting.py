@@ -76,7 +76,7 @@ def load_setting(network: Network, options: RestorationOptions, notes: Notes) ->
         np.pad(local_days, (0, extra))[kept],
         np.pad(local_damage, (0, extra))[kept],
         (np.arange(len(kept)) >= count)[kept],
-        Law(options.distribution, options.variation),
+        Law(options.repair_distribution, options.repair_variation),
         options.days_per_break,
     )
     _state_assumptions(network, restoration, options, notes)
@@ -144,11 +144,11 @@ def _state_assumptions(
         "lognormal": tr(
             "Repair times are independent and lognormal, with a standard deviation of {variation:g} "
             "times the mean.",
-            variation=options.variation,
+            variation=options.repair_variation,
         ),
         "fixed": tr("Every repair takes exactly its stated time."),
     }
-    notes.assume(laws[options.distribution])
+    notes.assume(laws[options.repair_distribution])
     notes.assume(
         tr(
             "Each damaged link is one repair. A place is rejoined as soon as any way from a source is "
