@@ -12,7 +12,7 @@ from .reading.coordinates import read_well_known_text
 from .reading.features import Features
 from .reading.joining import join_table
 from .reading.table import Table
-from .reading.vector import read_vector, split_layer
+from .reading.vector import read_vector
 from .topology.build import build_network
 from .topology.ids import build_from_fields
 from .topology.water import build_water_network
@@ -35,13 +35,11 @@ def is_epanet(options: NetworkOptions) -> bool:
 
 def read_lines(options: NetworkOptions, notes: Notes) -> Features:
     """Every feature of the network's layer, as drawn."""
-    path, layer = split_layer(options.network)
-    if path.suffix.lower() in delimited.SUFFIXES:
-        table = delimited.read_table(options.network, notes, encoding=options.encoding)
-        return read_well_known_text(table)
-    layer = options.layer or layer
+    path, encoding = options.network, options.encoding
+    if delimited.is_table(path):
+        return read_well_known_text(delimited.read_table(path, notes, encoding=encoding))
     return read_vector(
-        path, prefer="LineString", layer=layer, encoding=options.encoding, notes=notes
+        path, prefer="LineString", layer=options.layer, encoding=encoding, notes=notes
     )
 
 

@@ -1,4 +1,4 @@
-"""Finding where on the network each place attaches."""
+"""Reading one set of sites, and placing each on the network."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..reliability.arrays import Bools, Floats, Ints
 from .errors import InputError
 from .frame import Frame
 from .language import tr
+from .nearest import cover_areas, find_link_ends, find_nearest
 from .network import Network
 from .notes import Notes, name_some
 from .options.common import SiteOptions
@@ -23,14 +24,11 @@ from .reading import delimited
 from .reading.features import Features
 from .reading.filters import select_rows
 from .reading.joining import join_table
-from .reading.paths import split_layer
 from .reading.points import read_places, reduce_to_points
 from .reading.table import Table
-from .topology.lines import SAME_PLACE_M, least_in_groups
+from .topology.lines import SAME_PLACE_M
 
 _NODE_FIELDS = ("node_id", "junction", "節点番号")
-_AT_NODE_M, _AT_NODE_SHARE = 0.5, 0.01
-"""A site this near a link's end is on the node. Just inside, it would fail with that one link."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,15 +85,11 @@ def locate_sites(
     features = features.take(select_rows(features.table, only=only, notes=notes))
     if not isinstance(given, Path):
         name, weight = "name", "weight"
-    table = features.table
-    weights = _read_weights(table, weight, notes)
     if weight and (shapely.get_dimensions(features.shapes) == 2).any():
-        sites = _share_among_nodes(network, features, table.names(name), weights, notes)
-        # Each site carries its own share, so that the field still adds up in the output.
-        rows = sites.table.rows.assign(**{table.require(weight): sites.weight})
-        sites = replace(sites, table=replace(table, rows=rows))
+        sites = _share_among_nodes(network, features, notes, name=name, weight=weight)
     else:
-        points = reduce_to_points(features, notes).shapes
+        table, points = features.table, reduce_to_points(features, notes).shapes
+        weights = _read_weights(table, weight, notes)
         sites = Sites(table, table.names(name), points, weights, *find_nearest(network, points))
     return _keep_near(sites, options.attach_distance, notes, weighted=bool(weight))
 
@@ -122,7 +116,7 @@ def place_at_nodes(
     table, nodes = table.take(~alone), nodes[~alone]
     weights = _read_weights(table, weight, notes)
     points = shapely.points(network.node_xy[nodes])
-    return Sites(table, table.names(name), points, weights, *_find_link_ends(network, nodes))
+    return Sites(table, table.names(name), points, weights, *find_link_ends(network, nodes))
 
 
 def _read_weights(table: Table, field: str | None, notes: Notes) -> Floats:
@@ -146,43 +140,13 @@ def _read_weights(table: Table, field: str | None, notes: Notes) -> Floats:
     return weights
 
 
-def find_nearest(network: Network, points: np.ndarray) -> tuple[Ints, Floats, Floats]:
-    """For each point: the nearest link, the fraction along it, and the distance in metres."""
-    (point, candidate), distance = network.tree.query_nearest(points, return_distance=True)
-    # Ties go by place, so that the order of the features has no say.
-    middle = shapely.get_coordinates(shapely.centroid(shapely.envelope(network.shapes[candidate])))
-    chosen = least_in_groups(middle @ [1, np.pi], point)
-    point, nearest = point[chosen], candidate[chosen]
-    shapes = network.shapes[nearest]
-    along, length = shapely.line_locate_point(shapes, points[point]), shapely.length(shapes)
-
-    link, fraction = np.zeros(len(points), dtype=np.int64), np.zeros(len(points))
-    distance_m = np.full(len(points), np.inf)
-    link[point], distance_m[point] = nearest, distance[chosen]
-    slack_m = np.clip(_AT_NODE_SHARE * length, SAME_PLACE_M, _AT_NODE_M)
-    at_node = np.minimum(along, length - along) <= slack_m
-    fraction[point] = np.where(
-        at_node, along > length / 2, along / np.maximum(length, SAME_PLACE_M)
-    )
-    return link, fraction, distance_m
-
-
-def _find_link_ends(network: Network, nodes: Ints) -> tuple[Ints, Floats, Floats]:
-    """What `find_nearest` gives, for places that are nodes."""
-    graph = network.graph
-    end = np.zeros(graph.node_count, dtype=np.int64)
-    end[np.concatenate([graph.tail, graph.head])] = np.arange(2 * graph.link_count)
-    at_head, link = np.divmod(end[nodes], graph.link_count)
-    return link, at_head.astype(np.float64), np.zeros(len(nodes))
-
-
 def _read_node_list(
     network: Network, given: Path | tuple[DrawnSite, ...], notes: Notes
 ) -> tuple[Table, Ints] | None:
     """A spreadsheet that names nodes by id, with each row's node; None for any other input."""
     if network.node_table is None or not isinstance(given, Path):
         return None
-    if split_layer(given)[0].suffix.lower() not in delimited.SUFFIXES:
+    if not delimited.is_table(given):
         return None
     table = delimited.read_table(given, notes)
     if not (len(table) and (field := table.find(*_NODE_FIELDS))):
@@ -198,9 +162,8 @@ def _read_node_list(
 
 
 def _share_among_nodes(
-    network: Network, areas: Features, names: np.ndarray, weights: Floats, notes: Notes
+    network: Network, areas: Features, notes: Notes, *, name: str | None, weight: str
 ) -> Sites:
-    """A site on each node in each area. An area with none attaches where it comes nearest."""
     notes.assume(
         tr(
             "{file}: each area's weight is shared equally among the nodes inside it. An area "
@@ -208,28 +171,13 @@ def _share_among_nodes(
             file=areas.origin,
         )
     )
-    shapes, linked = shapely.make_valid(areas.shapes), np.flatnonzero(network.graph.degree)
-    nodes = shapely.points(network.node_xy[linked])
-    area, inside = shapely.STRtree(nodes).query(shapes, predicate="intersects")
-
-    bare = np.setdiff1d(np.arange(len(shapes)), area)
-    spots = np.full(len(bare), None, dtype=object)
-    found, link = network.tree.query_nearest(shapes[bare], all_matches=False)
-    spots[found] = shapely.get_point(
-        shapely.shortest_line(shapes[bare][found], network.shapes[link]), 0
-    )
-
-    row = np.concatenate([area, bare])
-    places = zip(
-        _find_link_ends(network, linked[inside]), find_nearest(network, spots), strict=True
-    )
-    sites = Sites(
-        areas.table.take(row),
-        names[row],
-        np.concatenate([nodes[inside], spots]),
-        (weights / np.bincount(row))[row],
-        *(np.concatenate(pair) for pair in places),
-    )
+    table = areas.table
+    weights = _read_weights(table, weight, notes)
+    row, points, spots = cover_areas(network, areas.shapes)
+    shares = (weights / np.bincount(row))[row]
+    # Each site carries its own share, so that the field still adds up in the output.
+    rows = table.take(row).rows.assign(**{table.require(weight): shares})
+    sites = Sites(replace(table, rows=rows), table.names(name)[row], points, shares, *spots)
     return sites.take(np.argsort(row, kind="stable"))
 
 

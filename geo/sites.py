@@ -15,20 +15,11 @@ from .network import Network
 from .notes import Notes, name_some
 from .options.base import OptionError
 from .options.common import SiteOptions
-from .placing import Sites, find_nearest, locate_sites, place_at_nodes
+from .placing import Sites, locate_sites, place_at_nodes
 from .reading.epanet import DEMAND_FIELD
 from .reading.filters import select_rows
 from .reading.table import Table
 from .text import fold
-
-__all__ = [
-    "Attachment",
-    "Sites",
-    "attach_sites",
-    "find_nearest",
-    "locate_sites",
-    "warn_of_unservable",
-]
 
 _PEOPLE = re.compile(
     r"(people|persons|pop|population|residents|inhabitants|jinko)_?\d*|.*(人口|人口総数|人数)"

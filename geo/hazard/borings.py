@@ -14,7 +14,7 @@ from ...reliability.arrays import Bools, Floats, Ints
 from ..frame import Frame
 from ..language import tr
 from ..notes import Notes, name_some
-from ..reading.points import read_points
+from ..reading.points import read_every_point
 from ..reading.table import Table
 from ..text import fold
 from . import liquefaction
@@ -92,7 +92,7 @@ def read_borings(
 ) -> Borings:
     """Read one row for each test. Rows at one place are one boring."""
     # Leaving out one depth could hide the very layer that liquefies.
-    features = read_points(path, frame, notes=notes, crs=crs, every=True)
+    features = read_every_point(path, frame, notes=notes, crs=crs)
     features = features.drop_shapeless(notes)
     table = features.table
     xy, boring = np.unique(

@@ -16,8 +16,9 @@ from ..notes import Notes, name_some
 from ..options.base import OptionError
 from ..options.damage import DamageOptions
 from ..reading import delimited
+from ..reading.paths import require_file, split_layer
 from ..reading.points import read_places
-from ..reading.vector import read_vector, require_file, split_layer
+from ..reading.vector import read_vector
 from .ground_motion import GRAVITY_GAL, pgv_of_intensity
 
 _UNITS = {

@@ -19,7 +19,7 @@ from ..options.hazard import ZoneOptions
 from ..options.zones import ZONE_LIMITS, ZoneTable, check_zone
 from ..reading.features import Features
 from ..reading.table import Table
-from ..reading.vector import read_vector, split_layer
+from ..reading.vector import read_vector
 from ..text import fold, suggest
 from .models import load_models, read_builtin
 from .traces import bearing, fit_top_edge, fit_trace, turn_between
@@ -100,8 +100,7 @@ def _bring_in(
 
 
 def _read_zone(given: Path, frame: Frame, options: ZoneOptions, notes: Notes) -> FaultZone:
-    path, layer = split_layer(given)
-    features = read_vector(path, prefer="LineString", layer=layer, notes=notes)
+    features = read_vector(given, prefer="LineString", notes=notes)
     features = _choose_fault(features.drop_shapeless(notes), options.zone_name)
     table = features.table
     if features.crs is None and not frame.is_local:

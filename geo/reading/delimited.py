@@ -24,6 +24,10 @@ Rows = dict[int, list[str]]
 csv.field_size_limit(1 << 30)  # One cell may hold a whole road, as well-known text.
 
 
+def is_table(given: Path) -> bool:
+    return split_layer(given)[0].suffix.lower() in SUFFIXES
+
+
 def read_rows(given: Path, notes: Notes, *, encoding: str | None = None) -> tuple[Rows, str]:
     """The rows from the first full one on, and the delimiter that parts them."""
     path, sheet = split_layer(given)

@@ -17,44 +17,53 @@ from . import delimited
 from .coordinates import locate_rows, make_points
 from .features import Features
 from .table import Table
-from .vector import read_vector, split_layer
+from .vector import read_vector
 
 
 def read_points(
-    given: Path | tuple[DrawnSite, ...],
-    frame: Frame,
-    *,
-    notes: Notes,
-    crs: str | None = None,
-    every: bool = False,
+    given: Path | tuple[DrawnSite, ...], frame: Frame, *, notes: Notes, crs: str | None = None
 ) -> Features:
-    """Points in frame coordinates. `crs` serves where the file names no coordinate system.
-
-    A row without coordinates is left out with a warning, or is an error if `every` row is needed.
-    """
-    return reduce_to_points(read_places(given, frame, notes=notes, crs=crs, every=every), notes)
+    """Points in frame coordinates. `crs` serves where the file names no coordinate system."""
+    return reduce_to_points(read_places(given, frame, notes=notes, crs=crs), notes)
 
 
 def read_places(
-    given: Path | tuple[DrawnSite, ...],
-    frame: Frame,
-    *,
-    notes: Notes,
-    crs: str | None = None,
-    every: bool = False,
+    given: Path | tuple[DrawnSite, ...], frame: Frame, *, notes: Notes, crs: str | None = None
 ) -> Features:
     """Like `read_points`, but areas and lines keep their shapes."""
     if not isinstance(given, Path):
         return _from_drawn(given, frame)
-    path, layer = split_layer(given)
-    if path.suffix.lower() in delimited.SUFFIXES:
-        features = locate_rows(delimited.read_table(given, notes), frame, crs, notes)
-    else:
-        features = read_vector(path, prefer="Point", layer=layer, notes=notes)
-    limits.SITES.check(len(features.table), features.origin)
-    if every and (unplaced := shapely.is_missing(features.shapes)).any():
+    return _bring_in(_read_file(given, frame, crs, notes), frame, crs, notes)
+
+
+def read_every_point(path: Path, frame: Frame, *, notes: Notes, crs: str | None) -> Features:
+    """Like `read_points`, but a row without coordinates is an error instead of being left out."""
+    features = _read_file(path, frame, crs, notes)
+    if (unplaced := shapely.is_missing(features.shapes)).any():
         problem = tr("The row has no coordinates. Fill them in on every row, also in merged cells.")
         raise features.table.error(unplaced, tr("coordinates"), problem)
+    return reduce_to_points(_bring_in(features, frame, crs, notes), notes)
+
+
+def reduce_to_points(features: Features, notes: Notes) -> Features:
+    if (shapely.get_type_id(features.shapes) <= shapely.GeometryType.POINT).all():
+        return features
+    notes.warn(
+        tr("{file}: each shape that is not a point is taken at its middle.", file=features.origin)
+    )
+    return replace(features, shapes=shapely.point_on_surface(features.shapes))
+
+
+def _read_file(path: Path, frame: Frame, crs: str | None, notes: Notes) -> Features:
+    if delimited.is_table(path):
+        features = locate_rows(delimited.read_table(path, notes), frame, crs, notes)
+    else:
+        features = read_vector(path, prefer="Point", notes=notes)
+    limits.SITES.check(len(features.table), features.origin)
+    return features
+
+
+def _bring_in(features: Features, frame: Frame, crs: str | None, notes: Notes) -> Features:
     features = features.drop_shapeless(notes)
     if frame.is_local:
         own_crs = frame.source
@@ -73,15 +82,6 @@ def read_places(
             raise InputError(message)
         notes.warn(message)
     return Features(features.table, shapes, frame.metric)
-
-
-def reduce_to_points(features: Features, notes: Notes) -> Features:
-    if (shapely.get_type_id(features.shapes) <= shapely.GeometryType.POINT).all():
-        return features
-    notes.warn(
-        tr("{file}: each shape that is not a point is taken at its middle.", file=features.origin)
-    )
-    return replace(features, shapes=shapely.point_on_surface(features.shapes))
 
 
 def _from_drawn(sites: tuple[DrawnSite, ...], frame: Frame) -> Features:

@@ -23,8 +23,6 @@ from .features import Features
 from .paths import require_file, split_layer
 from .unpacking import ARCHIVES, unpack
 
-__all__ = ["SUFFIXES", "Geometry", "SeveralLayers", "read_vector", "require_file", "split_layer"]
-
 SUFFIXES = (*formats.SUFFIXES, *ARCHIVES)
 Geometry = Literal["Point", "LineString", "Polygon"]
 _UNREADABLE = (DataSourceError, DataLayerError, CRSError, sqlite3.Error, OSError, ValueError)
@@ -48,7 +46,7 @@ class _Layer:
 
 
 def read_vector(
-    path: Path,
+    given: Path,
     *,
     prefer: Geometry,
     notes: Notes,
@@ -56,6 +54,8 @@ def read_vector(
     encoding: str | None = None,
 ) -> Features:
     """Read the named layer, or the only one, or the only one of the preferred geometry."""
+    path, named = split_layer(given)
+    layer = layer or named
     require_file(path)
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(
@@ -65,7 +65,7 @@ def read_vector(
                 file=path.name,
             )
         )
-    with reporting(path, notes), tempfile.TemporaryDirectory(prefix="quakeline-") as scratch:
+    with _reporting(path, notes), tempfile.TemporaryDirectory(prefix="quakeline-") as scratch:
         layers = _list_layers(path, notes, encoding, Path(scratch))
         chosen = layers[_choose_layer(path, layers, layer, prefer)]
         return _read_layer(chosen, f"{path.name}|{layer}" if layer else path.name, encoding, notes)
@@ -142,7 +142,7 @@ def _read_layer(layer: _Layer, origin: str, encoding: str | None, notes: Notes) 
 
 
 @contextmanager
-def reporting(path: Path, notes: Notes) -> Iterator[None]:
+def _reporting(path: Path, notes: Notes) -> Iterator[None]:
     """Pass on GDAL's errors and warnings as the user's own."""
     try:
         with warnings.catch_warnings(record=True) as caught:

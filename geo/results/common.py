@@ -5,7 +5,7 @@ import numpy as np
 from ...reliability.arrays import Ints
 from ..language import tr
 from ..network import Network
-from ..sites import Sites
+from ..placing import Sites
 from .result import Layer
 from .styles import NEUTRAL, Plain, Swatch
 

@@ -12,12 +12,13 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes
 from ...options.base import OptionError
+from ...placing import Sites
 from ...results.charts import Curves, Series
 from ...results.common import describe_sampling
 from ...results.figures import format_figure
 from ...results.result import Result, Sheet, summarise
 from ...results.styles import choose_breaks
-from ...sites import Attachment, Sites, attach_sites, warn_of_unservable
+from ...sites import Attachment, attach_sites, warn_of_unservable
 from ...survival import load_damage
 from ...text import format_percent
 from . import AccessOptions

@@ -16,9 +16,9 @@ from ....reliability.split import split_links
 from ...language import tr
 from ...notes import Notes, name_some
 from ...options.base import OptionError
+from ...placing import Sites, locate_sites
 from ...results.result import Layer, Result, Sheet
 from ...results.styles import RAMP, Plain, Swatch
-from ...sites import Sites, locate_sites
 from .figures import describe, drop_headings, find_weakest, tabulate, values_of
 from .problem import Inputs, Problem
 

@@ -15,8 +15,8 @@ from ....reliability.arrays import Floats, Ints
 from ...language import tr
 from ...network import Network
 from ...notes import Notes, name_some
+from ...placing import Sites
 from ...reading.points import read_points
-from ...sites import Sites
 from ...text import fold
 from . import AreaOptions
 from .kinds import Move, Pin

@@ -20,7 +20,8 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes, name_some
 from ...options.base import OptionError
-from ...sites import Attachment, Sites, attach_sites
+from ...placing import Sites
+from ...sites import Attachment, attach_sites
 from ...survival import load_damage
 from ...text import fold
 from ..reliability.terminals import choose_nodes, chosen_demands

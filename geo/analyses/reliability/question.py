@@ -16,7 +16,8 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes
 from ...options.base import OptionError
-from ...sites import Sites, attach_sites
+from ...placing import Sites
+from ...sites import attach_sites
 from ...survival import load_damage
 from . import ReliabilityOptions
 from .terminals import choose_nodes, choose_terminals, chosen_demands

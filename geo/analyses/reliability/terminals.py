@@ -8,8 +8,9 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes
 from ...options.base import OptionError
+from ...placing import Sites
 from ...reading.filters import select_rows
-from ...sites import Attachment, Sites
+from ...sites import Attachment
 from .options import TerminalOptions
 
 

@@ -14,9 +14,10 @@ from ...network import Network
 from ...notes import Notes, name_some
 from ...options.base import OptionError
 from ...options.kinds import describe_range
+from ...placing import Sites, locate_sites
 from ...reading.table import Table
 from ...results.common import name_links
-from ...sites import Attachment, Sites, attach_sites, locate_sites, warn_of_unservable
+from ...sites import Attachment, attach_sites, warn_of_unservable
 from ...survival import load_damage
 from . import LONGEST_DAYS, RestorationOptions
 

@@ -12,10 +12,10 @@ from qtpy.QtWidgets import QDoubleSpinBox, QLineEdit
 
 from ....geo.errors import InputError
 from ....geo.language import tr
+from ....geo.nearest import find_nearest
 from ....geo.options.common import SiteOptions
 from ....geo.results.common import SOURCE_COLOUR
 from ....geo.results.styles import PALETTE, Swatch
-from ....geo.sites import find_nearest
 from ....reliability.arrays import Floats
 from ..document import Question
 from ..look import ACCENT
@@ -208,7 +208,7 @@ class SiteTool(Tool):
         """A place in the file's coordinates, with a word if it is too far away to attach."""
         network = self.workbench.network
         assert network
-        distance_m = find_nearest(network, shapely.points([xy]))[2][0]
+        distance_m = find_nearest(network, shapely.points([xy])).distance_m[0]
         limit = self.document.settings().get(
             "attach_distance", SiteOptions.parameters()["attach_distance"].default
         )
