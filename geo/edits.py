@@ -14,16 +14,8 @@ def apply_edits(network: Network, damage: Damage, options: EditOptions, notes: N
     """The damage with the named features strengthened, closed or given a survival."""
     if not options.has_edits:
         return damage
+    _refuse_double_changes(options)
     fixed = {**(options.set_survival or {}), **dict.fromkeys(options.close, 0.0)}
-    if both := set(options.strengthen) & set(fixed) | set(options.close) & set(
-        options.set_survival or ()
-    ):
-        raise OptionError(
-            "strengthen" if both & set(options.strengthen) else "close",
-            tr(
-                "Features {names} are changed in two ways. Keep one.", names=name_some(sorted(both))
-            ),
-        )
     low, high = np.zeros(network.graph.link_count), np.ones(network.graph.link_count)
     for chance in set(fixed.values()):
         links = network.links_of([name for name in fixed if fixed[name] == chance])
@@ -53,3 +45,14 @@ def apply_edits(network: Network, damage: Damage, options: EditOptions, notes: N
             )
         )
     return damage.clip_links(low, high)
+
+
+def _refuse_double_changes(options: EditOptions) -> None:
+    strengthened, closed = set(options.strengthen), set(options.close)
+    by_hand = set(options.set_survival or ())
+    if twice := (strengthened & closed) | (strengthened & by_hand) | (closed & by_hand):
+        names = name_some(sorted(twice))
+        raise OptionError(
+            "strengthen" if twice & strengthened else "close",
+            tr("Features {names} are changed in two ways. Keep one.", names=names),
+        )

@@ -165,7 +165,9 @@ class Frame:
                 names.append(name)
             kept = attributes.set_axis(names, axis=1).reset_index(drop=True)
             rows = pd.concat([rows, kept], axis=1)
-        return gpd.GeoDataFrame(rows, geometry=gpd.GeoSeries(shapes), crs=self.metric)
+        features = gpd.GeoDataFrame(rows, geometry=gpd.GeoSeries(shapes), crs=self.metric)
+        features.attrs["user_fields"] = tuple(rows.columns[len(columns) :])
+        return features
 
     def export(self, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Features in this frame, moved back into the file's own coordinate system."""

@@ -38,7 +38,7 @@ def run_analysis(
         result.summary["without_edits"] = before.summary
         result.sentences.insert(0, tr("Without your changes: {headline}", headline=before.headline))
 
-    names = [layer.name for layer in result.layers] + [sheet.name for sheet in result.sheets]
+    names = result.layer_names + result.table_names
     assert len(set(names)) == len(names), "in a GeoPackage, one would overwrite the other"
     result.title, result.notes = tr(analysis.title), notes
     result.inputs = [*options.input_files(), *([study] if study else [])]

@@ -12,7 +12,7 @@ RELEASED = tomllib.loads(Path(__file__).with_name("public_options.toml").read_te
 PYTHON_API = {
     "InputError": "",
     "Network": "to_geodataframes to_networkx",
-    "Result": "warnings assumptions to_dict to_geodataframe to_dataframe save",
+    "Result": "warnings assumptions layer_names table_names to_dict to_geodataframe to_dataframe save",
     "analyse": "",
     "network_from_geodataframe": "",
     "network_from_networkx": "",

@@ -28,11 +28,7 @@ _STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
 
 def write_geopackage(result: Result, path: Path, *, earlier: Path) -> None:
     """Write to `path`, carrying over whatever else the user keeps in the `earlier` file."""
-    names = [
-        *(layer.name for layer in result.layers),
-        *(sheet.name for sheet in result.sheets),
-        RECORD,
-    ]
+    names = [*result.layer_names, *result.table_names, RECORD]
     if earlier.is_file() and earlier.stat().st_size:
         _copy_users_tables(earlier, path, names)
     for layer in result.layers:

@@ -72,7 +72,7 @@ def option(
 
     `advanced` options are folded away in forms. `layer` names the option whose file holds the
     field that this one names. Options with the same `rivals` tag exclude one another. `bounds` are
-    pydantic's `ge`, `gt`, `le` and `lt`.
+    pydantic's `ge`, `gt`, `le` and `lt`. A flag can only be turned on, so its default is False.
     """
     declared = Field(default, **bounds)
     declared.metadata.append(Wording(label, help, unit, group, advanced, layer, rivals))
@@ -160,24 +160,27 @@ def _describe(options: type[Options]) -> dict[str, Parameter]:
         wording = next(item for item in declared.metadata if isinstance(item, Wording))
         parts = [*declared.metadata, *_walk(declared.annotation)]
         literal = next((part for part in parts if get_origin(part) is Literal), None)
-        plain = (
-            "choice"
-            if literal
-            else "flag"
-            if bool in parts
-            else "integer"
-            if int in parts
-            else "text"
-        )
         parameters[name] = Parameter(
             **asdict(wording),
             name=name,
-            kind=next((part for part in parts if isinstance(part, Kind)), Kind(plain)),
+            kind=_find_kind(parts),
             default=None if declared.is_required() else declared.default,
             required=declared.is_required(),
             choices=get_args(literal),
         )
     return parameters
+
+
+def _find_kind(parts: list[Any]) -> Kind:
+    """The kind that a type declares, or else the one that suits a plain type."""
+    for part in parts:
+        if isinstance(part, Kind):
+            return part
+    if any(get_origin(part) is Literal for part in parts):
+        return Kind("choice")
+    if bool in parts:
+        return Kind("flag")
+    return Kind("integer" if int in parts else "text")
 
 
 @cache

@@ -54,7 +54,7 @@ class Chapter:
         titles = maps | {chart.name: chart.title for chart in result.charts}
         return cls(
             name,
-            result.title if name == analysis.command else f"{result.title}: {name}",
+            result.title_as(name),
             tr(analysis.question),
             settings.get("layer") or Path(settings["network"]).name,
             result,

@@ -10,21 +10,11 @@ import jinja2
 
 from ...reliability.progress import Progress
 from ...resources import FOLDER
-from ..export.staging import staged
 from ..language import get_language, tr
-from ..results.result import Result, gather_inputs
+from ..results.result import Result
 from ..version import program_version
 from .chapters import Chapter, compare_scenarios, gather_notes
 from .settings import quote_command
-
-
-def write_report(
-    results: Mapping[str, Result], path: Path, progress: Progress, *, title: str = ""
-) -> None:
-    """Write the report on these named results, all or nothing."""
-    page = render_report(results, progress, title=title)
-    with staged(path, inputs=gather_inputs(results)) as folder:
-        (folder / path.name).write_text(page, encoding="utf-8")
 
 
 def render_report(

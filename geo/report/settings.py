@@ -16,12 +16,7 @@ from ..results.result import Result
 
 def list_settings(result: Result) -> dict[str, str]:
     """The label and value of each setting that is not its default, and of the sampling."""
-    return {
-        tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else ""): _read_out(
-            parameter, value
-        )
-        for parameter, value in _chosen(result)
-    }
+    return {_label(parameter): _read_out(parameter, value) for parameter, value in _chosen(result)}
 
 
 def write_command(result: Result) -> str | None:
@@ -54,6 +49,10 @@ def _chosen(result: Result) -> list[tuple[Parameter, Any]]:
         for name, value in result.provenance["settings"].items()
         if value != to_plain(parameters[name].default) or name in ("samples", "seed")
     ]
+
+
+def _label(parameter: Parameter) -> str:
+    return tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else "")
 
 
 def _read_out(parameter: Parameter, value: Any) -> str:

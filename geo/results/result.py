@@ -14,10 +14,13 @@ import pandas as pd
 import shapely
 
 from ...reliability.estimates import Estimate
+from ..errors import InputError
 from ..frame import Frame
 from ..language import tr
 from ..notes import Notes
+from ..text import suggest
 from .charts import Chart
+from .fields import describe_field
 from .styles import NEUTRAL, Plain, Style, Swatch
 
 Shape = Literal["point", "line", "polygon"]
@@ -37,6 +40,12 @@ class Layer:
     @property
     def shape(self) -> Shape:
         return SHAPES[shapely.get_dimensions(self.features.geometry.to_numpy()).max(initial=0)]
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The label of each of the result's own fields. The user's fields have none."""
+        theirs = {"geometry", *self.features.attrs.get("user_fields", ())}
+        return {name: describe_field(name) for name in self.features if name not in theirs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +79,8 @@ class MapView:
 class Result:
     """What an analysis found.
 
-    Public: `headline`, `exact`, `summary`, `warnings`, `assumptions`, `to_dict`,
-    `to_geodataframe`, `to_dataframe` and `save`. The rest is internal.
+    Public: `headline`, `exact`, `summary`, `warnings`, `assumptions`, `layer_names`,
+    `table_names`, `to_dict`, `to_geodataframe`, `to_dataframe` and `save`. The rest is internal.
     """
 
     frame: Frame
@@ -105,6 +114,14 @@ class Result:
         return self.notes.assumptions
 
     @property
+    def layer_names(self) -> list[str]:
+        return [layer.name for layer in self.layers]
+
+    @property
+    def table_names(self) -> list[str]:
+        return [sheet.name for sheet in self.sheets]
+
+    @property
     def certainty(self) -> str:
         return tr("These figures are exact.") if self.exact else tr("These figures are estimates.")
 
@@ -128,7 +145,7 @@ class Result:
 
     def to_dataframe(self, table: str) -> pd.DataFrame:
         """A table."""
-        return {sheet.name: sheet for sheet in self.sheets}[table].rows.copy()
+        return self.sheets[_find(table, self.table_names)].rows.copy()
 
     def save(self, path: str | Path, *, pictures: bool = True) -> list[Path]:
         """Write what `--out` writes, all or nothing, and list the files."""
@@ -137,7 +154,11 @@ class Result:
         return save_result(self, Path(path), pictures=pictures)
 
     def layer(self, name: str) -> Layer:
-        return {layer.name: layer for layer in self.layers}[name]
+        return self.layers[_find(name, self.layer_names)]
+
+    def title_as(self, name: str) -> str:
+        """The title, with the name that a study gave to the analysis if that says more."""
+        return self.title if name == self.provenance["command"] else f"{self.title}: {name}"
 
     def layers_in(self, view: MapView) -> list[Layer]:
         present = {layer.name: layer for layer in self.layers if len(layer.features)}
@@ -157,6 +178,13 @@ def gather_inputs(results: Mapping[str, Result]) -> list[Path]:
 def summarise(name: str, estimate: Estimate) -> dict[str, float]:
     """An estimate as two summary keys: its value and its standard error."""
     return {name: estimate.value, f"{name}_error": estimate.error}
+
+
+def _find(name: str, names: list[str]) -> int:
+    if name not in names:
+        message = tr("'{value}' is not one of: {choices}.", value=name, choices=", ".join(names))
+        raise InputError(message + suggest(name, names))
+    return names.index(name)
 
 
 def _jsonable(value: Any) -> Any:

@@ -38,8 +38,8 @@ def analyse(arguments: Namespace) -> None:
     options = analysis.options.read(given)
 
     from ...geo.export.saving import check_target
+    from ...geo.report.saving import check_report, pending_report
     from ...geo.running import run_analysis
-    from .report import check_report, pending_report
 
     if arguments.out:
         check_target(arguments.out, options.input_files())
@@ -58,7 +58,7 @@ def analyse(arguments: Namespace) -> None:
     if arguments.json:
         print_json({**result.to_dict(), "files": _list_files(files, arguments.report)})
     else:
-        print_result(result)
+        print_result(result, analysis.command)
         print_files(files)
         _print_report(arguments.report)
 
@@ -92,8 +92,8 @@ def pack_qgis_plugin(arguments: Namespace) -> None:
 
 
 def _run_study(study: Path, folder: Path | None, arguments: Namespace, *, hint: str = "") -> None:
+    from ...geo.report.saving import pending_report
     from ...geo.study.running import run_study_file, save_results
-    from .report import pending_report
 
     files = []
     report = folder / "report.html" if folder and not arguments.no_pictures else None
@@ -110,7 +110,7 @@ def _run_study(study: Path, folder: Path | None, arguments: Namespace, *, hint: 
         print_json({"results": summaries, "files": _list_files(files, report)})
         return
     for name, result in results.items():
-        print_result(result, name=name)
+        print_result(result, name)
     if folder:
         print(tr("Wrote {count:,} files to {folder}", count=len(files), folder=folder))
     if hint:

@@ -1,6 +1,6 @@
 """An analysis's options as flags."""
 
-from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
+from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from ...geo.analyses import find_analysis
@@ -39,8 +39,7 @@ def _add_parameter(group: Any, parameter: Parameter) -> None:
     if parameter.name == "network":
         group.add_argument("network", metavar="NETWORK", help=settings["help"])
     elif parameter.kind.name == "flag":
-        action = BooleanOptionalAction if parameter.default else "store_true"
-        group.add_argument(parameter.flag, action=action, **settings)
+        group.add_argument(parameter.flag, action="store_true", **settings)
     else:
         fallback = "FILE" if parameter.kind.holds_path else "TEXT"
         group.add_argument(

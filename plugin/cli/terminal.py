@@ -44,9 +44,11 @@ def show_progress(arguments: Namespace) -> Iterator[Progress]:
 
     def explain_wait() -> None:
         message = tr("Compiling for this computer. Only the first run waits for this.")
-        if message not in said and (as_json or not hidden):
+        if as_json:
+            report(message, None)
+        elif not hidden and message not in said:
             said.add(message)
-            print_event(stage=message, percent=None) if as_json else bar.write(message, sys.stderr)
+            bar.write(message, sys.stderr)
 
     layout = "{desc} {bar:24} {n:3d} % {elapsed}"
     with (
@@ -73,9 +75,8 @@ def print_json(value: dict[str, Any]) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
-def print_result(result: Result, *, name: str = "") -> None:
-    title = f"{result.title}: {name}" if name else result.title
-    print(f"\n{title}\n\n{_wrap(result.headline, '  ')}")
+def print_result(result: Result, name: str) -> None:
+    print(f"\n{_wrap(result.title_as(name), '')}\n\n{_wrap(result.headline, '  ')}")
     for sentence in [*result.sentences, result.certainty]:
         print(_wrap(sentence, "  "))
     if result.assumptions:
@@ -89,11 +90,8 @@ def print_files(files: list[Path]) -> None:
     if files:
         print(tr("Wrote {file}", file=files[0]))
     if len(files) > 1:
-        print(
-            _wrap(
-                tr("and beside it: {files}", files=", ".join(path.name for path in files[1:])), "  "
-            )
-        )
+        others = ", ".join(path.name for path in files[1:])
+        print(_wrap(tr("and beside it: {files}", files=others), "  "))
 
 
 def print_event(**event: object) -> None:

@@ -14,7 +14,7 @@ from ...geo.export.pictures import save_figure
 from ...geo.export.staging import staged
 from ...geo.language import tr
 from ...geo.preview import caution_about
-from ...geo.report.page import write_report
+from ...geo.report.saving import write_report
 from ...geo.results.result import Result
 from ...reliability.progress import Progress
 from . import dialogs

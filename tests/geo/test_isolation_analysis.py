@@ -50,7 +50,7 @@ def test_the_papers_network_from_a_file(ten_nodes):
     assert not result.exact
     assert_near(result.summary, "expected_parts", 3.245269775)
     links = result.to_geodataframe("links").set_index("feature").loc[[0, 8, 13]]
-    assert (abs(links["cut_freq"] - [0.414154, 0.248932, 0.368011]) < 4 * links["cut_error"]).all()
+    assert (abs(links["cut_freq"] - [0.414154, 0.248932, 0.368011]) < 4 * links["cut_err"]).all()
 
     area = result.to_geodataframe("nodes")["area_no"].to_numpy()
     assert sorted(paper_numbers(result)[area > 0]) == [2, 3]
@@ -170,3 +170,18 @@ def test_results_keep_the_files_coordinates_and_attributes(cli, tmp_path):
         shapely.hausdorff_distance(links.geometry.to_numpy(), given.geometry.to_numpy()).max()
         < 1e-3
     )
+
+
+def test_a_result_lists_its_layers_and_tables_and_explains_a_wrong_name(chain):
+    result = analyse("isolation", **chain, survival=0.5, samples=64)
+    assert result.layer_names == ["links", "nodes", "sources", "demands", "areas"]
+    assert result.table_names == ["ranked_links", "histogram", "pairs"]
+    with pytest.raises(InputError, match="Did you mean 'links'"):
+        result.to_geodataframe("link")
+
+
+def test_the_users_own_field_is_never_labelled_as_one_of_ours(tmp_path):
+    roads = write_shapes(tmp_path / "roads.gpkg", ["0 0,1000 0"], p_reach=[7])
+    headings = analyse("isolation", roads, survival=0.5, samples=64).layer("links").headings
+    assert headings["cut_freq"] == "Cut frequency"
+    assert "p_reach" not in headings

@@ -8,7 +8,8 @@ import pytest
 from quakeline.geo import InputError, analyse
 from quakeline.geo.analyses import list_analyses
 from quakeline.geo.language import set_language
-from quakeline.geo.report.page import load_wording, render_report, write_report
+from quakeline.geo.report.page import load_wording, render_report
+from quakeline.geo.report.saving import write_report
 from quakeline.geo.report.settings import write_command
 from quakeline.reliability.progress import Progress
 

@@ -52,7 +52,7 @@ def test_critical_distances_reach_other_analyses():
     nodes = (
         analyse("isolation", network, **BRIDGE, magnitude=7, samples=8000).layer("nodes").features
     )
-    assert (np.abs(nodes["p_reach"] - exact.node_supply) <= 4 * nodes["p_error"]).all()
+    assert (np.abs(nodes["p_reach"] - exact.node_supply) <= 4 * nodes["reach_err"]).all()
     damage = damage_of(network, zone=DIPPING, critical_distance="r", magnitude=7)
     assert 1 - damage.link_survival == approx(exact.link_failure, abs=2e-3)
 

@@ -56,7 +56,7 @@ def _report_parts(network: Network, isolation: Isolation, survival: Floats, note
     parts = tally.parts.estimate()
     columns = {
         "cut_freq": tally.cut / tally.samples,
-        "cut_error": share_error(tally.cut, tally.samples),
+        "cut_err": share_error(tally.cut, tally.samples),
         "survival": survival,
     }
     result = Result(

@@ -49,7 +49,7 @@ def _reach_columns(isolation: Isolation, supply: Supply, nodes: Ints) -> dict[st
     servable = supply.reach.undamaged[nodes]
     columns = {
         "p_reach": reached / tally.samples,
-        "p_error": np.where(servable, share_error(reached, tally.samples), 0),
+        "reach_err": np.where(servable, share_error(reached, tally.samples), 0),
         "p_cut_off": np.where(servable, (tally.samples - reached) / tally.samples, np.nan),
     }
     if isolation.baseline:

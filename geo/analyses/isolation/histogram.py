@@ -1,7 +1,6 @@
 """How many parts the network falls into, state by state."""
 
 import numpy as np
-import pandas as pd
 
 from ....reliability.estimates import share_error, share_interval
 from ....reliability.isolation import Isolation, Tally
@@ -15,17 +14,15 @@ _MOST_BARS = 50
 def add_histogram(result: Result, isolation: Isolation) -> None:
     tally = isolation.tally
     parts, hits = np.array(sorted(tally.part_counts.items())).T
-    rows = pd.DataFrame(
-        {"parts": parts, "chance": hits / tally.samples, "error": share_error(hits, tally.samples)}
-    )
-    headings = {
-        "parts": tr("Separate parts"),
-        "chance": tr("Chance"),
-        "error": tr("Standard error"),
-    }
     title = tr("Number of separate parts")
-    result.summary["histogram"] = rows.to_dict("records")
-    result.sheets.append(Sheet("histogram", title, rows, headings))
+    columns = {
+        "parts": (tr("Separate parts"), parts),
+        "chance": (tr("Chance"), hits / tally.samples),
+        "chance_error": (tr("Standard error"), share_error(hits, tally.samples)),
+    }
+    sheet = Sheet.of("histogram", title, columns)
+    result.summary["histogram"] = sheet.rows.to_dict("records")
+    result.sheets.append(sheet)
 
     tallies = {title: tally}
     if isolation.baseline:
@@ -34,10 +31,9 @@ def add_histogram(result: Result, isolation: Isolation) -> None:
     width = (max(seen) - min(seen)) // _MOST_BARS + 1
     edges = np.arange(min(seen), max(seen) + width + 1, width)
     series = [_bin(label, each, edges) for label, each in tallies.items()]
+    axes = tr("Separate parts"), tr("Chance")
     caption = tr("Whiskers are 95 % intervals.")
-    result.charts.append(
-        Bars("parts", title, headings["parts"], tr("Chance"), series, percent=True, caption=caption)
-    )
+    result.charts.append(Bars("parts", title, *axes, series, percent=True, caption=caption))
 
 
 def _bin(label: str, tally: Tally, edges: np.ndarray) -> Series:

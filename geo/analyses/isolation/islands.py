@@ -76,7 +76,7 @@ class Islands:
         columns = {
             "area_no": np.arange(count),
             "p_apart": np.where(always & (p_apart == 1), np.nan, p_apart),
-            "p_error": share_error(p_apart * samples, samples),
+            "apart_err": share_error(p_apart * samples, samples),
             "nodes": np.bincount(area),
             "demand": np.bincount(area, self._demand),
         }
@@ -114,7 +114,7 @@ class Islands:
             "rank": (tr("Rank"), np.arange(1, len(links) + 1)),
             "name": (tr("Name"), name_links(network, links)),
             "cut_freq": (tr("Cut frequency"), tally.cut[links] / tally.samples),
-            "cut_error": (tr("Standard error"), share_error(tally.cut[links], tally.samples)),
+            "cut_err": (tr("Standard error"), share_error(tally.cut[links], tally.samples)),
             "demand": (tr("Demand in the smaller area"), demand[np.maximum(tail, head)[links]]),
             "from_area": (tr("From area"), tail[links]),
             "to_area": (tr("To area"), head[links]),

@@ -1,7 +1,6 @@
 """The chance of separation for every pair of places."""
 
 import numpy as np
-import pandas as pd
 from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
@@ -38,22 +37,14 @@ def add_matrix(result: Result, isolation: Isolation, sites: Attachment) -> None:
     names = sites.demands.names if sites.demands else isolation.places
     first, second = np.triu_indices(len(names), 1)
     chance = apart / tally.samples
-    rows = pd.DataFrame(
-        {
-            "first": names[first],
-            "second": names[second],
-            "p_apart": chance,
-            "error": share_error(apart, tally.samples),
-        }
-    )
     legend, title = tr("Chance of separation"), tr("Separation of each pair of places")
-    headings = {
-        "first": tr("Place"),
-        "second": tr("Other place"),
-        "p_apart": legend,
-        "error": tr("Standard error"),
+    columns = {
+        "first": (tr("Place"), names[first]),
+        "second": (tr("Other place"), names[second]),
+        "p_apart": (legend, chance),
+        "apart_err": (tr("Standard error"), share_error(apart, tally.samples)),
     }
-    result.sheets.append(Sheet("pairs", title, rows, headings))
+    result.sheets.append(Sheet.of("pairs", title, columns))
     order = leaves_list(linkage(chance, "average"))
     square = squareform(chance)[np.ix_(order, order)]
     result.charts.append(

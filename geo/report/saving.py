@@ -1,14 +1,14 @@
-"""Writing the report together with a command's other files, all or nothing."""
+"""Writing the report, alone or together with other files, all or nothing."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...geo.errors import InputError
-from ...geo.export.staging import refuse_inputs, staged
-from ...geo.language import tr
-from ...geo.results.result import Result, gather_inputs
 from ...reliability.progress import Progress
+from ..errors import InputError
+from ..export.staging import refuse_inputs, staged
+from ..language import tr
+from ..results.result import Result, gather_inputs
 
 
 def check_report(path: Path, inputs: Iterable[Path]) -> None:
@@ -16,6 +16,13 @@ def check_report(path: Path, inputs: Iterable[Path]) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(tr("The report is a web page. Give it a name that ends in .html."))
     refuse_inputs([path], inputs)
+
+
+def write_report(
+    results: Mapping[str, Result], path: Path, progress: Progress, *, title: str = ""
+) -> None:
+    with pending_report(results, path, progress, title=title):
+        pass
 
 
 @contextmanager
@@ -26,7 +33,7 @@ def pending_report(
     if path is None:
         yield
         return
-    from ...geo.report.page import render_report
+    from .page import render_report  # Matplotlib and Jinja load only for a report.
 
     page = render_report(results, progress, title=title)
     with staged(path, inputs=gather_inputs(results)) as folder:
