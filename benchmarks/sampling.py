@@ -1,8 +1,9 @@
 """Sampling beside the per-sample loops of `sample_loops.py`, and the whole isolation command.
 
 Each contender has a process of its own, and its time includes drawing the damage. Quakeline's also
-includes preparing the graph, while the loops' does not. The loops use one core, as written. Every
-loop must give Quakeline's very answer on the same states, and agree with it on states of its own.
+includes preparing the graph, while the loops' does not. The loops use one core, as written. Each
+contender keeps the best of three times. Every loop must give Quakeline's very answer on the same
+states, and agree with it on states of its own.
 """
 
 import tempfile
@@ -47,6 +48,7 @@ LOOPS: dict[str, Callable[..., sample_loops.Step]] = {
     "networkx": sample_loops.networkx_parts,
 }
 SUPPLY_SAMPLES, ISOLATION_SAMPLES, CHECKED_STATES, LOOP_SECONDS = 50_000, 20_000, 8, 0.3
+REPEATS = 3
 
 
 class Case(NamedTuple):
@@ -115,7 +117,7 @@ def time_quakeline(case: Case, full: bool) -> tuple[list[Pace], float]:
 
     sample(1, 1)  # Loads the kernels.
     samples = ISOLATION_SAMPLES if full else SUPPLY_SAMPLES
-    one, two = (measure(partial(sample, samples, workers)) for workers in (1, 2))
+    one, two = (measure(partial(sample, samples, workers), REPEATS) for workers in (1, 2))
     if (one.answer != two.answer).any():
         raise SystemExit("The answer depends on the number of cores.")
     # Even with one worker, another thread adds up the chunks. CPU time counts both.
@@ -128,15 +130,18 @@ def time_loop(name: str, case: Case, share: float) -> Pace:
     if not np.array_equal([step(up) for up in case.link_up], case.reached):
         raise SystemExit(f"{name} and Quakeline differ on the same states.")
     random, supplied, shares = np.random.default_rng(2), np.zeros(case.nodes, np.int32), []
-    started = time.process_time()
-    while (seconds := time.process_time() - started) < LOOP_SECONDS:
-        reached = step(random.random(len(case.tail), dtype=np.float32) < case.survival)
-        supplied += reached
-        shares.append(np.count_nonzero(reached) / case.nodes)
+    paces = []
+    for _ in range(REPEATS):
+        started, earlier = time.process_time(), len(shares)
+        while (seconds := time.process_time() - started) < LOOP_SECONDS:
+            reached = step(random.random(len(case.tail), dtype=np.float32) < case.survival)
+            supplied += reached
+            shares.append(np.count_nonzero(reached) / case.nodes)
+        paces.append(1e6 * seconds / (len(shares) - earlier))
     # A handful of states cannot show their own spread.
     if len(shares) > 100 and abs(np.mean(shares) - share) > 6 * np.std(shares) / len(shares) ** 0.5:
         raise SystemExit(f"{name} supplies {np.mean(shares)} of the nodes, and Quakeline {share}.")
-    return Pace(1e6 * seconds / len(shares), peak_megabytes())
+    return Pace(min(paces), peak_megabytes())
 
 
 def describe(pace: Pace | None) -> str:
