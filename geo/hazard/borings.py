@@ -41,13 +41,15 @@ class Boring:
     name: str
     top_m: Floats
     bottom_m: Floats
+    water_m: float
     speed: Floats
     """Each layer's shear-wave speed in m/s."""
     critical_gal: Floats
     """The acceleration at which each layer liquefies; infinite if it never does."""
 
     def potential_index(self, pga_gal: float) -> float:
-        return liquefaction.potential_index(self.critical_gal / pga_gal, self.top_m, self.bottom_m)
+        wet_from = np.clip(self.water_m, self.top_m, self.bottom_m)
+        return liquefaction.potential_index(self.critical_gal / pga_gal, wet_from, self.bottom_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,14 +169,8 @@ def _make_log(tests: pd.DataFrame, models: Models) -> Boring:
     liable = (
         (depth >= water) & (depth <= liquefaction.DEEPEST_M) & (d50 <= liquefaction.COARSEST_MM)
     )
-    critical = liquefaction.resistance(n, effective, d50) / liquefaction.load(
-        1, depth, total, effective
-    )
+    load_per_gal = liquefaction.load(1, depth, total, effective)
+    critical = (liquefaction.resistance(n, effective, d50) / load_per_gal).clip(_WEAKEST_GAL)
     speed = np.where(d50 > _FINES_MM, soil["sand_speed"], soil["clay_speed"]) * np.cbrt(n.clip(1))
-    return Boring(
-        tests["name"].iloc[0],
-        top,
-        depth,
-        speed,
-        np.where(liable, critical.clip(_WEAKEST_GAL), np.inf),
-    )
+    name = tests["name"].iloc[0]
+    return Boring(name, top, depth, water, speed, np.where(liable, critical, np.inf))

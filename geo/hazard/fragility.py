@@ -12,7 +12,7 @@ from typing import cast
 import numpy as np
 from scipy.special import ndtr
 
-from ...reliability.arrays import Floats
+from ...reliability.arrays import Floats, Ints
 from ..language import tr
 from ..notes import name_some
 from ..options.base import OptionError
@@ -25,6 +25,7 @@ from .stations import Stations
 from .tees import read_diameters
 
 _TITLES = {"hazus": "Hazus", "ala": "ALA 2001", "isoyama": "Isoyama et al. 2000"}
+_FACTORS = ("material", "diameter", "terrain", "liquefaction")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +43,24 @@ class RepairRate:
 
 @dataclass(frozen=True, eq=False)
 class Lognormal:
-    """An element fails if its strongest shaking exceeds a capacity that is lognormally uncertain."""
+    """A structure fails if its strongest shaking exceeds a capacity that is lognormally uncertain.
+
+    A node is one structure. So is a feature, whose links share its chance by length.
+    """
 
     stations: Stations
     median: Floats
     beta: Floats
+    structure: Ints
+    """Each element's structure, numbered from 0 without gaps."""
     share: Floats
-    """A feature is one structure, so its links share its chance by length."""
 
     def __call__(self, shaking: Floats) -> Floats:
+        order = self.structure.argsort(kind="stable")
+        first = np.flatnonzero(np.diff(self.structure[order], prepend=-1))
+        peak = np.maximum.reduceat(self.stations.peak(shaking)[:, order], first, axis=1)
         with np.errstate(divide="ignore"):
-            return ndtr(np.log(self.median / self.stations.peak(shaking)) / self.beta) ** self.share
+            return ndtr(np.log(self.median / peak[:, self.structure]) / self.beta) ** self.share
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +109,7 @@ def _load_lognormal(values: Values, spacing_m: float) -> Lognormal:
         raise OptionError("fragility", tr("This needs a median capacity. Give --median too."))
     betas = replace(values, class_option="beta_classes")
     median = values.of_links("median", np.inf, positive=True)
-    beta = (
-        np.ones(len(median))
-        if options.median is None
-        else betas.of_links("beta", 1.0, positive=True)
-    )
+    beta = betas.of_links("beta", 1.0, positive=True) if options.median else np.ones(len(median))
     nodes, node_median = values.of_nodes("node_median", positive=True)
     node_beta = betas.of_nodes("beta", positive=True)[1] if len(nodes) else np.empty(0)
     weakest_first = node_median.argsort(kind="stable")
@@ -121,10 +125,12 @@ def _load_lognormal(values: Values, spacing_m: float) -> Lognormal:
             beta=options.beta,
         )
     )
+    structure = np.concatenate([network.row, len(network.table) + nodes[kept]])
     return Lognormal(
         Stations.of(network, nodes, spacing_m=spacing_m),
         np.concatenate([median, node_median[kept]]),
         np.concatenate([beta, node_beta[kept]]).clip(max=1e6),
+        np.unique(structure, return_inverse=True)[1],
         np.concatenate([network.share, np.ones(len(kept))]),
     )
 
@@ -133,14 +139,8 @@ def _load_repair_rate(values: Values, model: str, models: Models, spacing_m: flo
     network, options, curve = values.network, cast(FragilityOptions, values.options), models[model]
     factor = values.of_links("rate_factor", 0.0).clip(max=1e12)
     omitted = []
-    for name in ("material", "diameter", "terrain", "liquefaction"):
-        given = getattr(options, name) is not None
-        if name not in curve:
-            if given and name != "diameter":
-                values.notes.warn(
-                    tr("{model} takes no account of --{name}.", model=_TITLES[model], name=name)
-                )
-        elif not given:
+    for name in (each for each in _FACTORS if each in curve):
+        if getattr(options, name) is None:
             omitted.append(f"--{name}")
         elif name == "diameter":
             size = np.searchsorted(curve[name]["below_mm"], read_diameters(values), side="right")
@@ -171,10 +171,10 @@ def _look_up(values: Values, name: str, factors: dict[str, float], synonyms: Mod
     """The factor of each pipe's class, however the file spells it."""
     pipes, field = keep_damageable(values.network), getattr(values.options, name)
     known = {
-        fold(word): factors[kind] for kind in factors for word in (kind, *synonyms.get(kind, ()))
+        _spell(word): factors[kind] for kind in factors for word in (kind, *synonyms.get(kind, ()))
     }
     texts = pipes.table.texts(field)
-    found = {text: known.get(fold(text).replace("_", " "), np.nan) for text in set(texts)}
+    found = {text: known.get(_spell(text), np.nan) for text in set(texts)}
     factor = np.array([found[text] for text in texts])
     if (unknown := np.isnan(factor)).any():
         problem = tr(
@@ -185,3 +185,7 @@ def _look_up(values: Values, name: str, factors: dict[str, float], synonyms: Mod
         )
         raise pipes.table.error(unknown, field, problem)
     return factor[pipes.row]
+
+
+def _spell(word: str) -> str:
+    return fold(word).replace("_", " ")

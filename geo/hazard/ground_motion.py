@@ -37,6 +37,8 @@ class Attenuation:
         kind = options.earthquake_type or preset.get("earthquake_type", "crustal")
         law = options.attenuation or default
         if law == "pwri":
+            if options.earthquake_type:
+                notes.warn(tr("The PWRI law takes no account of --earthquake-type."))
             notes.assume(
                 tr(
                     "Acceleration follows the PWRI 1977 law, without scatter. Only one source "

@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...reliability.arrays import Bools, Floats
 from ..errors import InputError
@@ -45,11 +44,8 @@ def survive_map(
                 file=path.name,
             )
         )
-    shaking[outside] = 0
-    if outside.any() and options.outside_map == "nearest":
-        nearest = KDTree(stations.xy[~outside]).query(stations.xy[outside])[1]
-        shaking[outside] = shaking[~outside][nearest]
-    survival = fragility(shaking[None])
+    fill = stations.fill_gaps if options.outside_map == "nearest" else np.nan_to_num
+    survival = fragility(fill(shaking)[None])
     off_map = stations.peak(outside.astype(float)) > 0
     off_map[: network.graph.link_count] &= network.damageable
     if off_map.any():

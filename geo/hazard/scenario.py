@@ -29,7 +29,19 @@ from .zone import FaultZone
 from .zone_files import load_zone, note_ruptures
 
 _MEASURES = {"critical": "pga", "hazus": "pgv", "ala": "pgv", "isoyama": "pga"}
+_OWN_OPTIONS = {
+    "critical": {
+        "critical_distance", "critical_distance_end", "critical_pga", "node_critical_distance",
+        "node_critical_pga", "borings", "tees",
+    },
+    "hazus": {"rate_factor", "break_share", "material"},
+    "ala": {"rate_factor", "break_share"},
+    "isoyama": {"rate_factor", "break_share", "material", "terrain", "liquefaction"},
+    "lognormal": {"median", "node_median", "beta", "beta_classes", "shaking"},
+}  # fmt: skip
 _MAP_SPACING_M, _ZONE_SPACING_M = 25, 250
+_REPORTED_POINTS = 34
+"""Positions over which the range of shaking is reported."""
 _SMOOTH_POINTS, _SHARP_POINTS = 233, 10 * CHUNK_SIZE
 """Positions to average over. Survival that jumps between 0 and 1 needs more of them."""
 
@@ -38,9 +50,10 @@ def load_scenario(
     network: Network, options: DamageOptions, notes: Notes, besides: Damage
 ) -> Damage:
     """The scenario's damage, on top of failures that happen independently of it."""
-    model, models = _choose_model(options, notes), load_models(options.models, notes)
+    model, models = _choose_model(options), load_models(options.models, notes)
     values = Values(network, options, notes)
     measure = _MEASURES.get(model) or options.shaking or measure_of(options) or "pga"
+    _warn_of_unused(options, model, measure, notes)
     if options.hazard_map is not None:
         fragility = load_fragility(values, model, models, spacing_m=_MAP_SPACING_M)
         survival = survive_map(network, options.hazard_map, options, fragility, measure, notes)
@@ -55,16 +68,14 @@ def load_scenario(
         zone, exposure = threat.zone, threat.exposure(options.magnitude)
         if not exposure.can_fail.any():
             notes.warn(threat.describe_harmless(options.magnitude))
-        given, average = (
-            partial(_survive_rupture, exposure, besides),
-            partial(_average_sharp, exposure, besides),
-        )
+        given = partial(_survive_rupture, exposure, besides)
+        average = partial(_average_sharp, exposure, besides)
     else:
         zone = load_zone(network, options, notes)
         fragility = load_fragility(values, model, models, spacing_m=_ZONE_SPACING_M)
         shaking = prepare_shaking(values, options, zone, fragility.stations, measure, models)
-        seen = shaking(np.array([options.rupture]) if options.rupture else spread_points(34))
-        report_shaking(seen, measure, notes)
+        seen = np.array([options.rupture]) if options.rupture else spread_points(_REPORTED_POINTS)
+        report_shaking(shaking(seen), measure, notes)
         given = partial(_survive_shaking, shaking, fragility, besides)
         average = partial(_average_smooth, given, network.graph.link_count)
 
@@ -101,7 +112,7 @@ def _rupture_moves(zone: FaultZone, options: DamageOptions, models: Models, note
     return False
 
 
-def _choose_model(options: DamageOptions, notes: Notes) -> str:
+def _choose_model(options: DamageOptions) -> str:
     critical = options.has_critical_distance or options.has_critical_pga
     lognormal = options.median is not None or options.node_median is not None
     if options.fragility is None and critical == lognormal:
@@ -118,11 +129,18 @@ def _choose_model(options: DamageOptions, notes: Notes) -> str:
             "hazard_map",
             tr("A map has no rupture to measure a critical distance from. Use --critical-pga."),
         )
-    if model != "critical" and critical:
-        notes.warn(
-            tr("{model} takes no account of critical distances, borings or tees.", model=model)
-        )
     return model
+
+
+def _warn_of_unused(options: DamageOptions, model: str, measure: str, notes: Notes) -> None:
+    unused = set().union(*_OWN_OPTIONS.values()) - _OWN_OPTIONS[model]
+    if options.hazard_map:
+        unused |= {"zone", "rupture", "attenuation", "earthquake_type", "vs30"}
+    elif measure == "pga":
+        unused.add("vs30")
+    for name, parameter in options.parameters().items():
+        if name in unused and getattr(options, name) != parameter.default:
+            notes.warn(tr("This scenario takes no account of {flag}.", flag=parameter.flag))
 
 
 def _spread(stations: Stations, besides: Damage, survival: Floats) -> tuple[Floats, Floats]:

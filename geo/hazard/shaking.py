@@ -62,10 +62,7 @@ def prepare_shaking(
     attenuation = Attenuation.choose(options, "si-midorikawa", models, values.notes)
     amplification = None
     if measure == "pgv":
-        graph, links = values.network.graph, values.of_links("vs30", np.inf, positive=True)
-        nodes = np.full(graph.node_count, np.inf)  # A node stands on its softest link's ground.
-        np.minimum.at(nodes, np.concatenate([graph.tail, graph.head]), np.tile(links, 2))
-        amplification = amplify(np.concatenate([links, nodes])[stations.element], models)
+        amplification = amplify(_read_vs30(values, stations), models)
         values.notes.assume(
             tr("Velocity is amplified for a Vs30 of {vs30} (m/s).", vs30=options.vs30)
         )
@@ -75,6 +72,14 @@ def prepare_shaking(
     return Shaking(
         on_plane, amplification, attenuation, options.magnitude, size, zone.size_km - size, depths
     )
+
+
+def _read_vs30(values: Values, stations: Stations) -> Floats:
+    """A node stands on its softest pipe's ground, and what has no pipe on the nearest one's."""
+    graph, links = values.network.graph, values.of_links("vs30", np.nan, positive=True)
+    nodes = np.full(graph.node_count, np.nan)
+    np.fmin.at(nodes, np.concatenate([graph.tail, graph.head]), np.tile(links, 2))
+    return stations.fill_gaps(np.concatenate([links, nodes])[stations.element])
 
 
 def report_shaking(shaking: Floats, measure: str, notes: Notes) -> None:
@@ -97,8 +102,5 @@ def report_shaking(shaking: Floats, measure: str, notes: Notes) -> None:
     if weakest <= high <= strongest:
         notes.assume(message)
     else:
-        notes.warn(
-            message
-            + " "
-            + tr("That is unusual for a damaging earthquake. Check its place and any unit.")
-        )
+        advice = tr("That is unusual for a damaging earthquake. Check its place and any unit.")
+        notes.warn(f"{message} {advice}")

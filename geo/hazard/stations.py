@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ...reliability.arrays import Floats, Ints
 from ..network import Network
@@ -27,16 +28,15 @@ class Stations:
 
     @classmethod
     def of(cls, network: Network, nodes: Ints, *, spacing_m: float) -> Stations:
-        length = shapely.length(network.shapes)
-        pieces = (
-            np.ceil(length / max(spacing_m, length.sum() / _MOST_EXTRA)).astype(np.int64).clip(1)
-        )
+        length, nodes = shapely.length(network.shapes), np.unique(nodes)
+        spacing_m = max(spacing_m, length.sum() / _MOST_EXTRA)
+        pieces = np.ceil(length / spacing_m).astype(np.int64).clip(1)
         link = np.repeat(np.arange(len(pieces)), pieces)
         along = (np.arange(len(link)) - (pieces.cumsum() - pieces)[link] + 0.5) / pieces[link]
         points = shapely.line_interpolate_point(network.shapes[link], along, normalized=True)
-        element = np.concatenate([link, len(pieces) + np.unique(nodes)])
+        element = np.concatenate([link, len(pieces) + nodes])
         return cls(
-            np.vstack([shapely.get_coordinates(points), network.node_xy[np.unique(nodes)]]),
+            np.vstack([shapely.get_coordinates(points), network.node_xy[nodes]]),
             element,
             np.pad(along, (0, len(element) - len(link))),
             np.flatnonzero(np.diff(element, prepend=-1)),
@@ -44,9 +44,15 @@ class Stations:
 
     def mean(self, values: Floats) -> Floats:
         """Each element's mean of values whose last axis is the stations."""
-        return np.add.reduceat(values, self.first, axis=-1) / np.diff(
-            self.first, append=len(self.xy)
-        )
+        counts = np.diff(self.first, append=len(self.xy))
+        return np.add.reduceat(values, self.first, axis=-1) / counts
 
     def peak(self, values: Floats) -> Floats:
         return np.maximum.reduceat(values, self.first, axis=-1)
+
+    def fill_gaps(self, values: Floats) -> Floats:
+        """Give each station whose value is NaN that of the nearest station with one."""
+        filled, gap = values.copy(), np.isnan(values)
+        if gap.any():
+            filled[gap] = values[~gap][KDTree(self.xy[~gap]).query(self.xy[gap])[1]]
+        return filled

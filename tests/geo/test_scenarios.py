@@ -1,6 +1,7 @@
 """Scenario earthquakes and hazard maps, as every other analysis receives them."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -8,13 +9,13 @@ import shapely
 from pyproj import Transformer
 from pytest import approx
 
-from quakeline.geo import InputError, analyse, read_network
+from quakeline.geo import InputError, analyse, network_from_geodataframe, read_network
 from quakeline.geo.notes import Notes
 from quakeline.geo.options.damage import DamageOptions
 from quakeline.geo.survival import load_damage
 
 from support.data import real
-from support.files import write_shapes
+from support.files import make_frame, write_shapes
 from support.graphs import every_state, reached_nodes
 from support.zones import (
     BRIDGE,
@@ -121,6 +122,14 @@ def test_isoyama_by_every_factor(tmp_path):
     )
 
 
+def test_a_material_of_the_users_own(tmp_path):
+    (tmp_path / "mine.toml").write_text("[hazus.material]\nDIP_GX = 0.01")
+    network = make_network(PIPES, kind=["DIP_GX", "CIP"])
+    settings = {"fragility": "hazus", "material": "kind", "models": tmp_path / "mine.toml"}
+    damage = damage_of(network, **mesh(tmp_path, [50] * 3, "cm/s"), **settings)
+    assert rates(network, damage) == approx(0.2 * 0.6648 * np.array([0.01, 1]), rel=1e-4)
+
+
 def test_mbnpy_network_by_lognormal_classes(tmp_path):
     ends = [(1, 2), (1, 5), (2, 5), (3, 4), (3, 5), (4, 5)]
     demand, kind = [30, 20, 10, 2, 0.9, 0.6], ["a", "a", "a", "b", "c", "c"]
@@ -139,6 +148,13 @@ def test_mbnpy_network_by_lognormal_classes(tmp_path):
     assert cut_off[[node[name] for name in (1, 2, 3, 4)]] == approx(
         [0.0096, 0.0011, 0.2102, 0.2102], abs=5e-5
     )
+
+
+def test_a_side_road_does_not_strengthen_the_feature_that_it_splits(tmp_path):
+    lines = ["0 0,1000 0,3000 0", "1000 0,1000 40"]
+    network = network_from_geodataframe(make_frame(lines, "local"))
+    damage = damage_of(network, **mesh(tmp_path, [500, 100, 100], "gal"), median=500)
+    assert damage.link_survival[network.feature == 0] == approx([0.5 ** (1 / 3), 0.5 ** (2 / 3)])
 
 
 def test_stations_fail_by_their_own_curve(tmp_path):
@@ -236,6 +252,30 @@ def test_pumps_and_valves_are_spared():
     )
     assert damage.link_survival[~network.damageable] == approx(0.9)
     assert (damage.link_survival[network.damageable] < 1).all()
+
+
+@pytest.mark.parametrize("vs30", [400, "diameter_mm"])
+def test_a_node_that_only_a_pump_joins_is_shaken_too(vs30):
+    network = read_network(real("water/Net3.inp"))
+    scenario = {"zone": FLAT, "magnitude": 7, "rupture": "0,0", "shaking": "pgv", "vs30": vs30}
+    assert damage_of(network, **scenario, node_median=30).node_survival.max() < 0.99
+
+
+@pytest.mark.parametrize(
+    ("settings", "unused"),
+    [
+        ({"fragility": "hazus", "vs30": 200, "material": "kind", "rate_factor": 2}, []),
+        ({"fragility": "hazus", "median": 300}, ["--median"]),
+        ({"fragility": "isoyama", "vs30": 200}, ["--vs30"]),
+        ({"median": 300, "material": "kind", "beta": 0.4}, ["--material"]),
+        ({"fragility": "ala", "shaking": "pga"}, ["--shaking"]),
+        ({"critical_pga": 200, "earthquake_type": "intraslab"}, ["--earthquake-type"]),
+    ],
+)
+def test_an_option_that_the_model_has_no_use_for_is_named(settings, unused):
+    notes = Notes()
+    damage_of(make_network(PIPES, kind=["CIP", "PE"]), notes, zone=FLAT, magnitude=7, **settings)
+    assert re.findall(r"takes no account of (--[\w-]+)", " ".join(notes.warnings)) == unused
 
 
 @pytest.mark.parametrize(

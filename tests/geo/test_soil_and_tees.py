@@ -33,6 +33,13 @@ def test_only_wet_shallow_sand_liquefies(tmp_path):
     assert boring["p_l"] == approx((1 - 173.9 / boring["pga_gal"]) * 3 * (10 - 0.5 * 4.5), abs=0.01)
 
 
+def test_dry_sand_adds_nothing_to_the_potential_index(tmp_path):
+    borings = write_borings(tmp_path, "A,0,0,6,10,0.25,1.5,sand\n")
+    (log,) = explore(make_network(TEE), **BASICS, borings=borings).threat.capacity.borings.logs
+    wet_weight = (6 - 1.5) * (10 - 0.5 * (6 + 1.5) / 2)
+    assert log.potential_index(250) == approx((1 - 0.696) * wet_weight, abs=0.02)
+
+
 def test_japanese_headings_and_distant_borings(tmp_path):
     borings = write_borings(tmp_path, LOOSE, "孔名,X,Y,深度,N値,平均粒径,地下水位,土質\n")
     explorer = explore(make_network(["0 0,5000 0"]), **BASICS, borings=borings)
