@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Bools, Floats
 
 Z95 = 1.959963984540054
 """Standard errors on each side of a 95 % interval."""
@@ -28,10 +28,25 @@ class Estimate:
         return cls(float(value), 0.0, float(value), float(value), exact=True)
 
     @classmethod
+    def with_error(cls, value: float, error: float) -> Estimate:
+        """A value whose error is normally distributed."""
+        value, error = float(value), float(error)
+        return cls(value, error, value - Z95 * error, value + Z95 * error)
+
+    @classmethod
     def of_share(cls, hits: int, samples: int) -> Estimate:
         """A probability from a count. The interval is Wilson's, so it has width even at 0 hits."""
         low, high = share_interval(hits, samples)
         return cls(hits / samples, float(share_error(hits, samples)), float(low), float(high))
+
+    def scaled(self, factor: float, *, plus: float = 0.0) -> Estimate:
+        """The estimate of factor × value + plus.
+
+        >>> Estimate(4, 1, 2, 7).scaled(-2, plus=10)
+        Estimate(value=2, error=2, low=-4, high=6, exact=False)
+        """
+        low, high = sorted((factor * self.low + plus, factor * self.high + plus))
+        return Estimate(factor * self.value + plus, abs(factor) * self.error, low, high, self.exact)
 
 
 def share_error(hits: ArrayLike, samples: int) -> Floats:
@@ -52,8 +67,48 @@ def share_interval(hits: ArrayLike, samples: int) -> tuple[Floats, Floats]:
     return np.where(count == 0, 0, centre - half), np.where(count == samples, 1, centre + half)
 
 
+class ColumnMeans:
+    """The mean of each column of rows that arrive in batches (Chan, Golub & LeVeque 1979).
+
+    For differences and ratios between columns, see `moments.Moments`.
+
+    >>> means = ColumnMeans(2)
+    >>> for rows in np.array([[[1, 0], [3, 5]], [[5, 0], [0, 0]]]):
+    ...     means.add(rows, where=rows > 0)
+    >>> means.mean.tolist(), means.variance.tolist()
+    ([3.0, 5.0], [4.0, nan])
+    """
+
+    def __init__(self, columns: int) -> None:
+        self.count, self._mean, self._squares = np.zeros((3, columns))
+
+    def add(self, rows: Floats, *, where: Bools | bool = True) -> None:
+        """Count the values, or only those `where` marks."""
+        count = np.broadcast_to(where, rows.shape).sum(axis=0)
+        size, total = np.maximum(count, 1), np.maximum(self.count + count, 1)
+        mean = rows.sum(axis=0, where=where) / size
+        variance = ((rows - mean) ** 2).sum(axis=0, where=where) / size
+        shift = mean - self._mean
+        self._squares += count * (variance + shift**2 * self.count / total)
+        self._mean += shift * count / total
+        self.count += count
+
+    @property
+    def mean(self) -> Floats:
+        return np.where(self.count > 0, self._mean, np.nan)
+
+    @property
+    def variance(self) -> Floats:
+        return self._squares / np.where(self.count > 1, self.count - 1, np.nan)
+
+    @property
+    def error(self) -> Floats:
+        """The standard error of `mean`."""
+        return np.sqrt(self.variance / np.maximum(self.count, 1))
+
+
 class Mean:
-    """The mean of values that arrive in batches (Chan, Golub & LeVeque 1979).
+    """`ColumnMeans` for a single figure.
 
     >>> mean = Mean()
     >>> mean.add([1, 2]); mean.add([3, 4, 5])
@@ -62,23 +117,16 @@ class Mean:
     """
 
     def __init__(self) -> None:
-        self.count = 0
-        self._mean = 0.0
-        self._squares = 0.0
+        self._column = ColumnMeans(1)
+
+    @property
+    def count(self) -> int:
+        return int(self._column.count[0])
 
     def add(self, values: ArrayLike) -> None:
-        batch = np.asarray(values, dtype=np.float64)
-        if not batch.size:
-            return
-        shift = batch.mean() - self._mean
-        total = self.count + batch.size
-        self._squares += batch.size * (batch.var() + shift**2 * self.count / total)
-        self._mean += shift * batch.size / total
-        self.count = total
+        self._column.add(np.asarray(values, dtype=np.float64).reshape(-1, 1))
 
     def estimate(self) -> Estimate:
         """The mean so far. With fewer than two values its error is infinite."""
-        enough = self.count > 1
-        error = float(np.sqrt(self._squares / (self.count - 1) / self.count)) if enough else np.inf
-        mean = float(self._mean)
-        return Estimate(mean, error, mean - Z95 * error, mean + Z95 * error)
+        error = self._column.error[0] if self.count > 1 else np.inf
+        return Estimate.with_error(self._column.mean[0], error)

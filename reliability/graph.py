@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import Bools, Ints
+from .arrays import Bools, Floats, Ints
 
 
 class Arcs(NamedTuple):
@@ -20,6 +20,11 @@ class Arcs(NamedTuple):
     start: Ints
     target: Ints
     link: Ints
+
+    @property
+    def origin(self) -> Ints:
+        """The node that each arc leaves."""
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,11 @@ class Graph:
             np.concatenate([self.head, self.tail[back]])[order],
             np.concatenate([np.arange(self.link_count), back])[order],
         )
+
+    def weigh_arcs(self, cost: Floats) -> csr_array:
+        """A cost for each of `arcs`, as SciPy's `dijkstra` takes it. Parallel arcs stay apart."""
+        indices = self.arcs.target.astype(np.int32), self.arcs.start.astype(np.int32)
+        return csr_array((cost, *indices), shape=(self.node_count,) * 2, dtype=np.float64)
 
     def keep_links(self, links: Ints | Bools) -> Graph:
         """The same nodes with only these links, renumbered in the order given."""

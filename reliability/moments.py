@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
-from .estimates import Z95, Estimate
+from .estimates import Estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,5 +59,4 @@ class Moments:
         if self.exact:
             return Estimate.exactly(value)
         spread = max(0.0, float(np.dot(slopes, self.products[np.ix_(figures, figures)] @ slopes)))
-        value, error = float(value), float(np.sqrt(spread / (self.weight - 1) / self.weight))
-        return Estimate(value, error, value - Z95 * error, value + Z95 * error)
+        return Estimate.with_error(value, np.sqrt(spread / (self.weight - 1) / self.weight))

@@ -76,6 +76,10 @@ class Progress:
         """Make the work stop at its next report."""
         self._cancelled.set()
 
+    def __reduce__(self) -> tuple[type[Progress], tuple[()]]:
+        """A task may hold this, to stop in mid-chunk. Its copy on another machine starts afresh."""
+        return Progress, ()
+
 
 def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):

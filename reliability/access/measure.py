@@ -19,7 +19,6 @@ from ..progress import Progress
 from ..random_bits import draw_bits
 from ..states import States
 from ..supply import Supply
-from ..watch import Watch
 from .routes import Routes
 
 MOST_STATES = 1 << 16
@@ -109,7 +108,7 @@ def measure_access(
     affordable = min(most_states, MOST_EXACT_WORK // len(pieces.link_survival))
     exact = damage.given_cause is None and every.count <= affordable
     listed = every if exact else None
-    task = _Observer(supply, routes, damage, source_survival, listed, limit, marks, Watch(progress))
+    task = _Observer(supply, routes, damage, source_survival, listed, limit, marks, progress)
     count = every.count if exact else samples
     return reduce(add, map_chunks(task, samples=count, seed=seed, progress=progress))
 
@@ -131,14 +130,14 @@ class _Observer:
     every: EveryState | None
     limit: float
     marks: Floats
-    watch: Watch
+    progress: Progress
 
     def __call__(self, chunk: Chunk) -> Access:
         states, source_up = self._draw(chunk)
         chances = self.every.chances(chunk) if self.every else None
 
         def observe(batch: slice) -> Access:
-            self.watch.check()
+            self.progress.check()
             delay = self.routes.delays(states, source_up, range(chunk.size)[batch])
             return self._tally(delay, None if chances is None else chances[batch])
 

@@ -20,23 +20,24 @@ class Routes:
 
     def __init__(self, graph: Graph, sources: Ints, minutes: Floats) -> None:
         self._arcs, self._sources = graph.arcs, sources
-        start, target, link = graph.arcs
-        whole = States.undamaged(graph)
-        self._arc_cost = minutes[link]
-        self.normal: Floats = self.delays(whole, whole.node_up[sources], range(1))[0]
+        whole, arc_minutes = States.undamaged(graph), minutes[graph.arcs.link]
+        self.normal: Floats = self._least(arc_minutes, whole, whole.node_up[sources], range(1))[0]
         """Each node's time when nothing has failed."""
         known = np.where(np.isfinite(self.normal), self.normal, 0)
-        arrival = np.repeat(known, np.diff(start)) + minutes[link]
-        self._arc_cost = np.maximum(arrival - known[target], 0)
+        arrival = known[graph.arcs.origin] + arc_minutes
+        self._arc_delay = np.maximum(arrival - known[graph.arcs.target], 0)
 
     def delays(self, states: States, source_up: Words, among: range) -> Floats:
         """How much later than normal each node is reached, shaped (states, nodes)."""
-        delay = np.full((len(among), len(states.node_up)), np.inf)
+        return self._least(self._arc_delay, states, source_up, among)
+
+    def _least(self, arc_cost: Floats, states: States, source_up: Words, among: range) -> Floats:
+        least = np.full((len(among), len(states.node_up)), np.inf)
         usable = source_up & states.node_up[self._sources]
         up = states.link_up, states.node_up
         for row, state in enumerate(among):
-            _search(*self._arcs, self._arc_cost, self._sources, usable, *up, state, delay[row])
-        return delay
+            _search(*self._arcs, arc_cost, self._sources, usable, *up, state, least[row])
+        return least
 
 
 @kernel

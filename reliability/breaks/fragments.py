@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiled import kernel
+from ..outsiders import find_root
 
 
 @kernel
@@ -58,24 +59,18 @@ def mend_in_turn(
             squares += _join(leader, size, before, before + 1)
         connected[level] = squares
         for point in range(1, len(points)):
-            joined[level, point - 1] = _find(leader, points[point]) == _find(leader, points[0])
+            joined[level, point - 1] = find_root(leader, points[point]) == find_root(
+                leader, points[0]
+            )
         if level == len(counts) - 1:
             for fragment in range(fragment_count):
-                link_sum[link_of[fragment]] += length[fragment] * size[_find(leader, fragment)]
-
-
-@kernel
-def _find(leader: Ints, item: int) -> int:
-    while leader[item] != item:
-        leader[item] = leader[leader[item]]
-        item = leader[item]
-    return item
+                link_sum[link_of[fragment]] += length[fragment] * size[find_root(leader, fragment)]
 
 
 @kernel
 def _join(leader: Ints, size: Floats, one: int, other: int) -> float:
     """Merge two parts, and give the rise in the sum of the squares of all sizes."""
-    large, small = _find(leader, one), _find(leader, other)
+    large, small = find_root(leader, one), find_root(leader, other)
     if large == small:
         return 0.0
     if size[large] < size[small]:

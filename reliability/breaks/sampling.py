@@ -15,10 +15,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, choose_chunk_size, map_chunks
-from ..columns import ColumnMeans
+from ..estimates import ColumnMeans
 from ..graph import Graph
 from ..progress import Progress
-from ..ways import to_length_matrix
 from .fragments import mend_in_turn
 
 DEMAND_POINTS = 32
@@ -84,7 +83,7 @@ def sample_breaks(
 def _bound_distance(graph: Graph, length_km: Floats) -> float:
     """No two joined points are farther apart than by way of one node of their part."""
     roots = np.unique(graph.label_parts(), return_index=True)[1]
-    away = dijkstra(to_length_matrix(graph, length_km), indices=roots, min_only=True)
+    away = dijkstra(graph.weigh_arcs(length_km[graph.arcs.link]), indices=roots, min_only=True)
     return float(min((away[graph.tail] + away[graph.head] + length_km).max(), length_km.sum()))
 
 
@@ -160,7 +159,7 @@ class _Sampler:
             np.arange(graph.link_count + 2 * len(link)) >= graph.link_count,
         )
         lengths = np.concatenate([self.length_km, to_tail[:, 0], to_head[:, 0]])
-        away = dijkstra(to_length_matrix(wider, lengths), indices=starts)
+        away = dijkstra(wider.weigh_arcs(lengths[wider.arcs.link]), indices=starts)
         row = np.arange(len(link))[:, None]
         by_ends = np.minimum(away[row, tail] + to_tail, away[row, head] + to_head)
         direct = np.where(link == link[:, :1], np.abs(to_tail - to_tail[:, :1]), np.inf)

@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from ..compiled import kernel
-from ..ways import to_length_matrix
 from .batch import Batch
 from .problem import Priority, Problem
 from .zones import NO_REPAIR
@@ -26,12 +25,11 @@ def measure_from_sources(problem: Problem) -> Floats:
     A node comes just before the links that leave it.
     """
     split, sources = problem.supply.split, problem.supply.sources
-    graph, hair = split.graph, 1e-9
+    graph, arcs, hair = split.graph, split.graph.arcs, 1e-9
     length = problem.length_km[split.link] * split.share + 2 * hair
-    node = dijkstra(to_length_matrix(graph, length), indices=sources, min_only=True)
-    start, _, piece = graph.arcs
+    node = dijkstra(graph.weigh_arcs(length[arcs.link]), indices=sources, min_only=True)
     link = np.full(len(problem.link_days), np.inf)
-    np.minimum.at(link, split.link[piece], np.repeat(node, np.diff(start)) + hair)
+    np.minimum.at(link, split.link[arcs.link], node[arcs.origin] + hair)
     return np.append(link, node[: len(problem.damage.node_survival)])
 
 

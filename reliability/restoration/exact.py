@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 from ..estimates import Estimate
 from ..progress import Progress
 from .lattice import MOST_POINTS, Lattice, TooLarge, affordable_points
-from .moments import find_moments
+from .mean_times import find_mean_and_variance
 from .outlook import MILESTONES, SAME_DAY, TAIL, Course, Outlook, Times, choose_days
 from .problem import Problem
 from .tree import Tree
@@ -29,7 +29,7 @@ def solve_tree(problem: Problem, tree: Tree, chosen_days: Floats, progress: Prog
     """
     if len(tree) > MOST_STEPS:
         raise TooLarge
-    mean, variance = find_moments(tree, problem.law, progress)
+    mean, variance = find_mean_and_variance(tree, problem.law, progress)
     share = np.bincount(tree.demand_step, problem.share, len(tree)).astype(float)
     lattice, rounded_to = Lattice(tree, problem.law, progress), None
     horizon = _find_horizon(lattice, share, float(share @ (variance + mean**2)))

@@ -11,8 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, choose_chunk_size, map_chunks
-from ..columns import ColumnMeans
-from ..estimates import Estimate, Mean
+from ..estimates import ColumnMeans, Estimate, Mean
 from ..progress import Progress
 from .batch import Batch, count_values, draw_batch
 from .crews import measure_from_sources, order_repairs, start_repairs
@@ -74,7 +73,7 @@ def simulate(
             difference.add(own - mean_days[0])
         rejoin.add(record.rejoin)
         service.add(record.service[0])
-        starts.add(record.start)
+        starts.add(record.start, where=np.isfinite(record.start))
 
     courses = {plan: tally.course() for plan, tally in zip(plans, tallies, strict=True)}
     return Simulation(

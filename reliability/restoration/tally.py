@@ -3,8 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..columns import ColumnMeans
-from ..estimates import Z95, Estimate, Mean, share_error
+from ..estimates import Z95, ColumnMeans, Estimate, Mean, share_error
 from .outlook import MILESTONES, SAME_DAY, Course, Times
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -94,24 +93,24 @@ class TimesTally:
 
     def __init__(self, places: int, days: Floats) -> None:
         self._days, self._samples = days, 0
-        self._moments = ColumnMeans(places)
+        self._means = ColumnMeans(places)
         self._waited = np.zeros((places, len(days) + 1), dtype=np.int32)
 
     def add(self, times: Floats) -> None:
         self._samples += len(times)
-        self._moments.add(times)
+        self._means.add(times, where=np.isfinite(times))
         state, place = np.nonzero(times)
         cell = place * self._waited.shape[1] + _first_day(self._days, times[state, place])
         np.add.at(self._waited.reshape(-1), cell, np.int32(1))
 
     def times(self) -> Times:
         # On a large network this is the largest array of all, so it is worked on in place.
-        mean, chance = self._moments.mean, self._waited[:, :-1].astype(float)
+        mean, chance = self._means.mean, self._waited[:, :-1].astype(float)
         chance[:, 0] += self._samples - self._waited.sum(axis=1)
         chance.cumsum(axis=1, out=chance)
         chance /= self._samples
         chance[np.isnan(mean)] = np.nan
-        return Times(mean, self._moments.variance, self._days, chance, self._samples)
+        return Times(mean, self._means.variance, self._days, chance, self._samples)
 
 
 def _first_day(days: Floats, times: Floats) -> Ints:

@@ -74,10 +74,9 @@ def _trace_routes(gaps: Gaps, toll: Floats) -> dict[int, tuple[Bundle, float]]:
 
 def _cheapest_arcs(gaps: Gaps, toll: Floats, count: int) -> tuple[Ints, Ints, Ints]:
     """The arcs among the first `count` nodes, keeping the cheapest of those in parallel."""
-    start, target, link = gaps.graph.arcs
-    origin = np.repeat(np.arange(count), np.diff(start[: count + 1]))
-    target, candidate = target[: len(origin)], gaps.candidate[link[: len(origin)]]
-    inside = np.flatnonzero(target < count)
+    arcs = gaps.graph.arcs
+    origin, target, candidate = arcs.origin, arcs.target, gaps.candidate[arcs.link]
+    inside = np.flatnonzero((origin < count) & (target < count))
     by_toll = inside[np.argsort(toll[candidate[inside]], kind="stable")]
     kept = by_toll[np.unique((origin * count + target)[by_toll], return_index=True)[1]]
     return origin[kept], target[kept], candidate[kept]

@@ -3,13 +3,14 @@ for plain samples to see."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..chunks import map_in_order
-from ..estimates import Z95, Estimate
+from ..estimates import Estimate
 from ..exact import Budget, Reliability, assess, assess_links
 from ..progress import Progress
 from .judging import Verdict
@@ -45,10 +46,9 @@ def judge_by_engine(
 
     def gain(plan: Plan) -> Estimate:
         before, after = scores[()], scores[plan]
-        value = after.value - before.value
         error = math.hypot(before.error, after.error) if plan else 0
-        exact = before.exact and after.exact
-        return Estimate(value, error, value - Z95 * error, value + Z95 * error, exact)
+        rise = Estimate.with_error(after.value - before.value, error)
+        return replace(rise, exact=before.exact and after.exact)
 
     return [Verdict(scores[plan], gain(plan)) for plan in plans]
 

@@ -17,7 +17,7 @@ from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import Chunk, map_chunks
 from ..compiled import ONE_BIT, kernel
 from ..graph import Graph
-from ..parts import find_root
+from ..outsiders import find_root
 from ..progress import Progress
 from .problem import NO_CANDIDATE, Problem
 

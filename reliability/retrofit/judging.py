@@ -15,7 +15,6 @@ from ..chunks import Chunk, map_chunks
 from ..estimates import Estimate
 from ..moments import Moments
 from ..progress import Progress
-from ..watch import Watch
 from .enumerated import EveryPlan
 from .problem import Plan, Problem
 
@@ -37,7 +36,7 @@ def judge_by_samples(
     """Score all plans on the same states: those that `sample_isolation` draws from this seed."""
     distinct = {plan: place for place, plan in enumerate(dict.fromkeys([(), *plans]))}
     masks = [problem.mask(plan) for plan in distinct]
-    task = partial(_score_plans, problem, masks, Watch(progress))
+    task = partial(_score_plans, problem, masks, progress)
     moments = reduce(add, map_chunks(task, samples=samples, seed=seed, progress=progress))
 
     def score(place: int) -> Estimate:
@@ -48,13 +47,13 @@ def judge_by_samples(
     return [Verdict(score(distinct[plan]), moments.difference(distinct[plan], 0)) for plan in plans]
 
 
-def _score_plans(problem: Problem, masks: list[Bools], watch: Watch, chunk: Chunk) -> Moments:
+def _score_plans(problem: Problem, masks: list[Bools], progress: Progress, chunk: Chunk) -> Moments:
     """Each link has random numbers of its own, so two draws can be mixed into that of any plan."""
     states = problem.damage.draw_split(chunk, problem.split)[1]
     strongest = problem.strongest.draw_split(chunk, problem.split)[1]
     scores = []
     for mask in masks:
-        watch.check()
+        progress.check()
         link_up = np.where(mask[problem.piece_candidate, None], strongest.link_up, states.link_up)
         scores.append(problem.score(replace(states, link_up=link_up)))
     return Moments.of(np.column_stack(scores))

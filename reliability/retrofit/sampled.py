@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiled import kernel
-from ..parts import find_root
+from ..outsiders import find_root
 from .gaps import SUPPLIED, Gaps
 from .ledger import Ledger, Moves
 from .problem import NO_CANDIDATE, Problem
@@ -56,7 +56,7 @@ class _Reaching(Ledger):
 
     def __init__(self, problem: Problem, gaps: Gaps) -> None:
         start, target, link = gaps.graph.arcs
-        origin = np.repeat(np.arange(gaps.graph.node_count), np.diff(start))
+        origin = gaps.graph.arcs.origin
         candidate, useful = gaps.candidate[link], target != SUPPLIED
         self._gaps, self._onwards = gaps, (start, target, candidate)
         self._closable = _by_candidate(problem, candidate[useful], origin[useful], target[useful])

@@ -14,7 +14,6 @@ from quakeline.reliability.moments import Moments
 from quakeline.reliability.progress import Cancelled, Progress
 from quakeline.reliability.split import split_links
 from quakeline.reliability.supply import Supply
-from quakeline.reliability.watch import Watch
 
 from support.graphs import TEN_NODES, damaged_graphs, every_state
 
@@ -136,9 +135,9 @@ def test_moments_join_into_those_of_the_whole():
     )
 
 
-def test_a_watch_stops_its_own_process_only():
-    progress = Progress()
+def test_a_task_that_holds_the_progress_stops_in_its_own_process_only():
+    progress = Progress(lambda *_: None)
     progress.cancel()
-    assert pickle.loads(pickle.dumps(Watch(progress))) == Watch()
+    pickle.loads(pickle.dumps(progress)).check()
     with pytest.raises(Cancelled):
-        Watch(progress).check()
+        progress.check()

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import rankdata
 
-from ....reliability.columns import ColumnMeans
+from ....reliability.estimates import ColumnMeans
 from ...language import tr
 from ...network import Network
 from ...notes import Notes

@@ -8,7 +8,7 @@ from .laws import Law
 from .tree import Tree
 
 
-def find_moments(tree: Tree, law: Law, progress: Progress) -> tuple[Floats, Floats]:
+def find_mean_and_variance(tree: Tree, law: Law, progress: Progress) -> tuple[Floats, Floats]:
     """Repairs that follow one another add their means and variances; the rest need integrals."""
     damaged = 1 - tree.survival
     mean = damaged * tree.days
