@@ -5,8 +5,8 @@ from ...options.base import option
 from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
 from ...options.damage import DamageOptions
 from ...options.kinds import Number, SiteInput
+from ...options.terminals import TerminalOptions
 from .. import Analysis, run_in
-from ..reliability.options import TerminalOptions
 from .kinds import Moves, Pins
 
 

@@ -23,8 +23,8 @@ from ...options.base import OptionError
 from ...placing import Sites
 from ...sites import Attachment, attach_sites
 from ...survival import load_damage
+from ...terminals import choose_nodes, chosen_demands
 from ...text import fold
-from ..reliability.terminals import choose_nodes, chosen_demands
 from . import AreaOptions
 from .places import Places, locate_pins
 

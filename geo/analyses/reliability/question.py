@@ -19,8 +19,8 @@ from ...options.base import OptionError
 from ...placing import Sites
 from ...sites import attach_sites
 from ...survival import load_damage
+from ...terminals import choose_nodes, chosen_demands
 from . import ReliabilityOptions
-from .terminals import choose_nodes, choose_terminals, chosen_demands
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +82,33 @@ def read_question(network: Network, options: ReliabilityOptions, notes: Notes) -
         whole, _ = split_links(network.graph, np.empty(0, dtype=np.int64), np.empty(0))
         question = Question(network, whole, damage, choose_nodes(network, options, notes))
     else:
-        sites = attach_sites(network, options, notes)
-        question = Question(
-            network,
-            sites.supply.split,
-            damage.on_pieces(sites.supply.split),
-            choose_terminals(network, sites, options, notes),
-            sites.supply.sources if sites.sources else None,
-            sites.sources,
-            chosen_demands(sites, options),
-        )
-        if sites.weight_field:
-            notes.assume(tr("Every place must be reached, whatever its weight."))
+        question = _ask_of_sites(network, damage, options, notes)
     if not question.sources:
         _check_without_sources(question, options, notes)
     return question
+
+
+def _ask_of_sites(
+    network: Network, damage: Damage, options: ReliabilityOptions, notes: Notes
+) -> Question:
+    sites = attach_sites(network, options, notes)
+    supply, demands = sites.supply, chosen_demands(sites, options)
+    if sites.demands and not demands:
+        notes.warn(
+            tr("The demands were left out, because nodes were chosen as the places to reach.")
+        )
+    terminals = supply.demands if demands else choose_nodes(network, options, notes)
+    if sites.weight_field:
+        notes.assume(tr("Every place must be reached, whatever its weight."))
+    return Question(
+        network,
+        supply.split,
+        damage.on_pieces(supply.split),
+        terminals,
+        supply.sources if sites.sources else None,
+        sites.sources,
+        demands,
+    )
 
 
 def _check_without_sources(question: Question, options: ReliabilityOptions, notes: Notes) -> None:

@@ -7,13 +7,10 @@ from ....reliability.estimates import Estimate
 from ....reliability.exact import Importance, Reliability
 from ...language import tr
 from ...notes import name_some
+from ...terminals import suggest_better_question
 from ...text import format_percent
 from . import ReliabilityOptions
 from .question import Question
-
-_UNHELPFUL = 0.5
-"""Below this, "every node" is mostly a count of dead ends, and fewer places are suggested."""
-_HOPELESS = 0.01
 
 
 def summarise_figure(figure: Reliability) -> dict[str, Any]:
@@ -86,16 +83,9 @@ def state_answer(question: Question, figure: Reliability) -> list[str]:
     if figure.value > 0.99:
         failure = format_chance(figure.failure)
         sentences.append(tr("The chance that any is cut off is {chance}.", chance=failure))
-    if question.every_node and figure.value < _UNHELPFUL and 1 in question.network.graph.degree:
-        sentences.append(
-            tr(
-                "One broken dead end is enough to fail this test. To judge the places that matter, "
-                "choose the main junctions (--terminals junctions) or give sites (--demands)."
-            )
-        )
-    elif figure.value < _HOPELESS and count > 1:
-        sentences.append(
-            tr("Some place is almost sure to be cut off. To see how many and which, run Isolation.")
+    if count > 1:
+        sentences += suggest_better_question(
+            question.network, figure.value, every_node=question.every_node
         )
     return sentences
 

@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from ...options.base import Options
-from ...options.common import site_option
-from ...options.kinds import Conditions
+from .base import Options
+from .common import site_option
+from .kinds import Conditions
 
 
 class TerminalOptions(Options):

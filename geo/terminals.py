@@ -2,29 +2,20 @@
 
 import numpy as np
 
-from ....reliability.arrays import Ints
-from ....reliability.exact.junctions import find_main_junctions
-from ...language import tr
-from ...network import Network
-from ...notes import Notes
-from ...options.base import OptionError
-from ...placing import Sites
-from ...reading.filters import select_rows
-from ...sites import Attachment
-from .options import TerminalOptions
+from ..reliability.arrays import Ints
+from ..reliability.exact.junctions import find_main_junctions
+from .language import tr
+from .network import Network
+from .notes import Notes
+from .options.base import OptionError
+from .options.terminals import TerminalOptions
+from .placing import Sites
+from .reading.filters import select_rows
+from .sites import Attachment
 
-
-def choose_terminals(
-    network: Network, sites: Attachment, options: TerminalOptions, notes: Notes
-) -> Ints:
-    """The terminals as nodes of the split graph: one for each demand, unless nodes are chosen."""
-    if chosen_demands(sites, options):
-        return sites.supply.demands
-    if sites.demands:
-        notes.warn(
-            tr("The demands were left out, because nodes were chosen as the places to reach.")
-        )
-    return choose_nodes(network, options, notes)
+_UNHELPFUL = 0.5
+"""Below this, "every node" is mostly a count of dead ends, and fewer places are suggested."""
+_HOPELESS = 0.01
 
 
 def chosen_demands(sites: Attachment, options: TerminalOptions) -> Sites | None:
@@ -54,3 +45,19 @@ def choose_nodes(network: Network, options: TerminalOptions, notes: Notes) -> In
             problem = tr("No node that counts lies on the matching features. Widen the condition.")
             raise OptionError("main_links", problem)
     return nodes
+
+
+def suggest_better_question(network: Network, reliability: float, *, every_node: bool) -> list[str]:
+    """What to ask instead, if the chance of reaching all the terminals is too low to tell much."""
+    if every_node and reliability < _UNHELPFUL and 1 in network.graph.degree:
+        return [
+            tr(
+                "One broken dead end is enough to fail this test. To judge the places that matter, "
+                "choose the main junctions (--terminals junctions) or give sites (--demands)."
+            )
+        ]
+    if reliability < _HOPELESS:
+        return [
+            tr("Some place is almost sure to be cut off. To see how many and which, run Isolation.")
+        ]
+    return []
