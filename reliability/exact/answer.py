@@ -34,6 +34,10 @@ class Reliability(Estimate):
         return cls(up, error, low, high, failure=failure, samples=samples)
 
     @property
+    def chance(self) -> Chance:
+        return Chance(self.value, self.failure.value)
+
+    @property
     def margins(self) -> tuple[float, float]:
         """How far the interval runs below and above the value, taken from the more precise end."""
         if self.value < 0.5:

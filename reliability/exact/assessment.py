@@ -77,7 +77,8 @@ def _assess(
         return Importance(reliability, slope[:links], slope_error[:links])
 
     settled = problem.certain
-    settled[:links] &= not slopes
+    if slopes:
+        settled[:links] = False  # A link that is certain has an importance too.
     piece, chances, _ = pose(problem, settled)
 
     def trace(outputs: dict[Chance, float]) -> Floats:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints
 from ..graph import Graph
+from ..ways import to_length_matrix
 
 _ROUNDING = 1e-9
 
@@ -26,9 +26,7 @@ def restrict_detours(graph: Graph, length: Floats, sources: Ints, limit: float) 
 
     With a limit of 1 or more, whatever was reached is still reached.
     """
-    start, target, link = graph.arcs
-    roads = csr_array((length[link], target, start), shape=(graph.node_count, graph.node_count))
-    distance = dijkstra(roads, indices=sources, min_only=True)
+    distance = dijkstra(to_length_matrix(graph, length), indices=sources, min_only=True)
     longest = limit * (1 + _ROUNDING) * distance
     forwards = distance[graph.tail] + length <= longest[graph.head]
     backwards = (distance[graph.head] + length <= longest[graph.tail]) & ~graph.oneway

@@ -25,7 +25,9 @@ AIM_SAMPLES, FEWEST_SAMPLES = 250, 50
 PRECISION = 0.002
 """No more samples are drawn than bring the relative standard error down to this."""
 _TRIALS = 4
+"""The samples that must all be cheap enough for a share to be chosen."""
 _STEADY = 0.3
+"""Past this relative error, a handful of samples make up the mean."""
 _WORTH_CAUSES, _SLOPE_CAUSES = 0.5, 1000
 """Solving cause by cause is slow. Unless it halves the interval, it is done only for the slopes."""
 
@@ -56,9 +58,8 @@ def estimate(
     Plain states are far cheaper, which wins where failure is common; thinning wins where it is rare.
     `beside` is the chance of failure elsewhere in the network, which may dwarf this problem's error.
     """
-    unknown = np.full(len(problem.up), np.nan)
     if not Reach(problem.graph, problem.sources).undamaged[problem.terminals].all():
-        return Sampled(Reliability.known(NEVER), np.zeros(len(unknown)), np.zeros(len(unknown)))
+        return Sampled(Reliability.known(NEVER), *np.zeros((2, len(problem.up))))
     tally = sample_plainly(problem, damage, meter, seed)
     share = Estimate.of_share(tally.served, tally.samples)
     chance = Chance(share.value, (tally.samples - tally.served) / tally.samples)
@@ -66,16 +67,17 @@ def estimate(
     plain = Reliability.around(chance, share.error, *margins, tally.samples)
 
     enough = not slopes and max(margins) < PRECISION * min(beside, plain.value)
-    thinned = None if enough else _Thinner(problem, damage, meter, seed, slopes).run(plain)
+    thinned = None if enough else _Thinner(problem, damage, meter, seed, slopes=slopes).run(plain)
     if thinned is None:
+        unknown = np.full(len(problem.up), np.nan)
         return Sampled(plain, unknown, unknown)
     found = thinned.reliability
     if sum(found.margins) <= sum(plain.margins):
         return thinned
     if tally.served in (0, tally.samples):
         # Plain samples only bound what they never saw; the thinned ones say where it lies.
-        chance, bound = Chance(found.value, found.failure.value), max(margins)
-        plain = Reliability.around(chance, plain.error, bound, bound, tally.samples)
+        bound = max(margins)
+        plain = Reliability.around(found.chance, plain.error, bound, bound, tally.samples)
     return thinned._replace(reliability=plain)
 
 
@@ -106,7 +108,7 @@ class _Thinner:
     """Averages thinned samples. Where there is a shared cause, each sample draws its own."""
 
     def __init__(
-        self, problem: Problem, damage: Damage, meter: Meter, seed: int, slopes: bool
+        self, problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool
     ) -> None:
         self._problem, self._given_cause, self._slopes = problem, damage.given_cause, slopes
         self._meter = meter
@@ -179,15 +181,16 @@ class _Thinner:
             squares += slope**2
 
         means = up.estimate(), down.estimate()
-        rarer = int(means[1].value < means[0].value)
+        failure_is_rarer = means[1].value < means[0].value
+        rarer = int(failure_is_rarer)
         error, spread = means[rarer].error, float(highest[rarer] - lowest[rarer])
         # A kind of sample that was never met may still have a chance of about Z95**2 / count. An
         # unmet cause may do anything. An unmet cut is taken to weigh no more than those met, unless
         # a handful of samples make up the mean.
         steady = error < _STEADY * means[rarer].value and not self._given_cause
         unmet = Z95**2 / count * (spread if steady else 1.0)
-        towards, away = Z95 * error + unmet, Z95 * error
-        below, above = (towards, away) if rarer else (away, towards)
+        wide, narrow = Z95 * error + unmet, Z95 * error
+        below, above = (wide, narrow) if failure_is_rarer else (narrow, wide)
         chance = Chance(means[0].value, means[1].value)
         reliability = Reliability.around(chance, error, below, above, count)
         return Sampled(reliability, total / count, _slope_errors(total, squares, count))

@@ -121,7 +121,7 @@ def pose(problem: Problem, settled: Bools) -> Posed:
     columns = (column[kept].tolist() for column in (tail, head, graph.oneway))
     links = list(map(Link, *columns, chances))
     fragile_sources = name[problem.sources[~sure_node[problem.sources]]]
-    links += [Link(root, source, False, SURE) for source in fragile_sources.tolist()]
+    links += [Link(root, source, oneway=False, chance=SURE) for source in fragile_sources.tolist()]
     piece = Piece(
         links,
         root,

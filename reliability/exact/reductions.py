@@ -15,13 +15,13 @@ def reduce_piece(piece: Piece, *, slopes: bool) -> tuple[Chance, Piece]:
 
     No terminal of the smaller piece can fail. With `slopes`, every link stays traceable.
     """
-    reduction = _Reduction(piece, slopes)
+    reduction = _Reduction(piece, slopes=slopes)
     reduction.run()
     return reduction.factor, reduction.remainder()
 
 
 class _Reduction:
-    def __init__(self, piece: Piece, slopes: bool) -> None:
+    def __init__(self, piece: Piece, *, slopes: bool) -> None:
         self.factor = SURE
         self._slopes = slopes
         self._root = piece.root

@@ -70,7 +70,7 @@ class Solver:
                 factor = both(factor, own_factor)
                 for link in side.links:
                     del links[link]
-                links[Link(*side.ends, False, chance)] = None
+                links[Link(*side.ends, oneway=False, chance=chance)] = None
         return factor, block.part(list(links), block.root, block.terminals)
 
     def _as_link(self, block: Piece, side: Side) -> tuple[Chance, Chance]:
@@ -86,10 +86,8 @@ class Solver:
             Link(a if tail == b else tail, a if head == b else head, oneway, chance)
             for tail, head, oneway, chance in side.links
         ]
-        joined, held = (
-            self._solve_all(apart),
-            self._solve_all(block.part(merged, a, block.terminals)),
-        )
+        joined = self._solve_all(apart)
+        held = self._solve_all(block.part(merged, a, block.terminals))
         if held.up < 1e-100:
             raise OverBudget  # Too small to divide by, so the side stays for the sweep.
         return held, given(joined, held)

@@ -14,7 +14,6 @@ from ..progress import Progress
 from .answer import Reliability
 from .assessment import assess
 from .budget import WORK_PER_LINK, Budget, Meter, OverBudget
-from .chance import Chance
 from .cuts import split_blocks
 from .estimate import sample_plainly
 from .order import first_order, improve_order
@@ -66,13 +65,13 @@ def find_weakest(
         seed=seed + 1,
         progress=progress,
     )
-    if floor is not None and len(reach) > 1:
+    if floor is not None and len(reach) == 1:
+        reach, error = np.array([own.value]), np.array([own.error])
+    elif floor is not None:
         # Another terminal may be weaker than the one that looked weakest.
         below, above = own.margins
-        chance, below = Chance(own.value, own.failure.value), max(below, own.value - floor)
-        own = Reliability.around(
-            chance, max(own.error, error[reach.argmin()]), below, above, samples
-        )
+        below, own_error = max(below, own.value - floor), max(own.error, error[reach.argmin()])
+        own = Reliability.around(own.chance, own_error, below, above, samples)
     return Weakest(node, own, problem.terminals, reach, error)
 
 

@@ -48,18 +48,18 @@ def test_all_terminal_is_the_default(ask, roads):
 @pytest.mark.parametrize("restriction", [("--oneway", "way"), ("--detour-limit", 2.1)])
 def test_the_three_measures(ask, roads, points, restriction):
     found = ask(roads, "--survival", 0.5, "--sources", points("base", "0 0"), *restriction)
-    figures = [found[key]["reliability"] for key in ("rs", "ro", "min_ri")]
+    figures = [found[key]["reliability"] for key in ("permitted_ways", "two_way", "weakest_place")]
     assert figures == pytest.approx([0.375, 0.4375, 0.5])
     assert found["exact"]
-    assert found["reliability"] == found["rs"]["reliability"]
-    assert (found["ro"]["gap"], found["min_ri"]["gap"]) == pytest.approx((1 / 7, 1 / 4))
+    assert found["reliability"] == found["permitted_ways"]["reliability"]
+    assert (found["two_way"]["gap"], found["weakest_place"]["gap"]) == pytest.approx((1 / 7, 1 / 4))
 
 
 def test_all_terminal_ignores_sites_and_direction(ask, roads, points):
     sites = ("--sources", points("base", "433 250", "1732 0"), "--oneway", "way")
     found = ask(roads, "--survival", 0.9, "--all-terminal", *sites)
     assert found["reliability"] == pytest.approx(0.97686)
-    assert "rs" not in found
+    assert "permitted_ways" not in found
 
 
 def test_two_terminal_with_or_without_a_source(ask, roads, points):
@@ -91,7 +91,7 @@ def test_a_site_cuts_its_link_into_pieces_with_their_own_importance(ask, points,
 def test_a_disconnected_network_says_where(ask, tmp_path):
     network = write_shapes(tmp_path / "apart.gpkg", [*ROADS, "5000 7000,5100 7000"])
     found = ask(network, "--survival", 0.9)
-    assert (found["reliability"], found["exact"], found["unreachable"]) == (0, True, 2)
+    assert (found["reliability"], found["exact"], found["unreachable_terminals"]) == (0, True, 2)
     assert found["reachable"]["reliability"] == pytest.approx(0.97686)
     assert any("(5000, 7000)" in warning for warning in found["warnings"])
 
@@ -101,7 +101,26 @@ def test_closing_links_names_who_is_lost(ask, roads, points):
     found = ask(roads, "--survival", 0.5, *sites, "--close", "3,4")
     assert found["reliability"] == 0
     assert "home0" in found["headline"]
+    assert found["total_demand"] == found["unreachable_demand"] == 1
     assert found["without_edits"]["reliability"] == pytest.approx(0.5)
+
+
+def test_a_place_whose_only_open_way_is_too_long_a_detour_is_named(ask, points, tmp_path):
+    lines = ["0 0,1000 0", "0 0,500 2000", "500 2000,1000 0"]
+    triangle = write_shapes(tmp_path / "triangle.gpkg", lines)
+    limited = ("--sources", points("base", "0 0"), "--detour-limit", 1.5)
+    found = ask(triangle, "--survival", 0.9, *limited, "--close", 0)
+    assert (found["reliability"], found["unreachable_terminals"]) == (0, 1)
+    assert found["reachable"]["reliability"] == pytest.approx(0.9)
+    assert any("(1000, 0)" in warning for warning in found["warnings"])
+
+
+def test_a_figure_too_low_to_tell_much_says_what_to_ask_instead(ask, points, tmp_path):
+    road = write_shapes(tmp_path / "road.gpkg", ["0 0,1000 0"])
+    sites = ("--demands", points("pair", "0 0", "1000 0"))
+    assert not ask(road, "--survival", 0.9)["sentences"]
+    assert "--terminals junctions" in ask(road, "--survival", 0.4)["sentences"][0]
+    assert "run Isolation" in ask(road, "--survival", 0.001, *sites)["sentences"][0]
 
 
 def test_main_junctions_and_main_links_leave_dead_ends_out(ask, tmp_path):
@@ -121,6 +140,13 @@ def test_past_the_budget_it_estimates_and_says_so(ask, roads, points):
     assert found["low"] < found["reliability"] < found["high"]
     assert abs(found["reliability"] - 0.5) < 4 * found["reliability_error"]
     assert "95 % interval" in found["headline"]
+    assert found["samples"] == 10_000
+
+
+def test_an_estimated_gap_lies_within_its_error(ask, roads, points):
+    asked = (roads, "--survival", 0.5, "--sources", points("base", "0 0"), "--oneway", "way")
+    found = ask(*asked, "--time-budget", 0)["weakest_place"]
+    assert abs(found["gap"] - 1 / 4) < 4 * found["gap_error"] < 0.1
 
 
 def test_a_scenario_says_that_it_was_worked_rupture_by_rupture(ask, tmp_path):

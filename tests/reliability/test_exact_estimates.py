@@ -122,3 +122,11 @@ def test_the_weakest_place_is_sampled_past_the_budget():
     assert not found.reliability.exact
     assert found.reliability.low < truth.reliability.value < found.reliability.high
     assert (np.abs(found.reach - truth.reach) < 4 * found.reach_error).all()
+
+
+def test_a_lone_place_that_reductions_solve_is_not_left_with_a_sampled_chance():
+    ring = Graph.of(3, [(0, 1), (1, 2), (2, 0)])
+    asked = {"terminals": [1], "sources": [0], "budget": NO_SWEEP, "progress": Progress()}
+    found = find_weakest(ring, Damage.of(ring, 0.9), **asked)
+    assert found.reliability.exact
+    assert (*found.reach, *found.reach_error) == pytest.approx((1 - 0.1 * 0.19, 0))

@@ -4,7 +4,6 @@ from typing import Any
 
 from ....reliability.exact import Budget, Importance, Reliability, assess, assess_links
 from ....reliability.exact.chance import NEVER
-from ....reliability.exact.detours import restrict_detours
 from ....reliability.exact.weakest import find_weakest
 from ....reliability.progress import Progress
 from ...language import tr
@@ -15,7 +14,7 @@ from ...results.result import Result
 from . import ReliabilityOptions
 from .comparison import add_comparison
 from .links import add_importance, add_restricted
-from .places import add_cut_off, add_places
+from .places import add_places, add_unreachable
 from .question import Question, read_question
 from .wording import explain_method, state_answer, summarise_figure
 
@@ -34,30 +33,28 @@ def run(network: Network, options: ReliabilityOptions, notes: Notes, progress: P
         "seed": options.seed,
         "progress": progress,
     }
-    restricted = None
-    if sources is not None and options.detour_limit is not None:
-        restricted = restrict_detours(graph, question.length_km, sources, options.detour_limit)
 
     progress.stage(tr("Calculating the reliability"))
-    travelled = restricted.graph if restricted else graph
-    found = assess_links(travelled, damage, **asked)
+    found = assess_links(question.permitted, damage, **asked)
     result = _report(question, found, options)
     add_importance(result, question, found, notes)
     if not question.attainable.all():
-        add_cut_off(result, question, notes)
-    if restricted:
-        add_restricted(result, question, restricted, options, notes)
+        add_unreachable(result, question, notes)
+    if question.restricted:
+        add_restricted(result, question, question.restricted, notes)
 
     weakest = None
     if sources is not None and question.attainable.any():
         progress.stage(tr("Finding the weakest place"))
-        differs = restricted or graph.oneway.any()
+        differs = question.restricted or graph.oneway.any()
         two_way = assess(graph.two_way, damage, **asked) if differs else found.reliability
         weakest = find_weakest(graph, damage, **asked)
         add_comparison(result, question, found.reliability, two_way, weakest)
     add_places(result, question, weakest)
     if question.sources:
         result.layers.append(source_layer(network, question.sources))
+    if not result.exact:
+        result.summary["samples"] = found.reliability.samples or options.samples
     return result
 
 
@@ -73,10 +70,13 @@ def _report(question: Question, found: Importance, options: ReliabilityOptions) 
             **summarise_figure(whole),
             "measure": question.measure,
             "terminals": len(question.terminals),
-            "unreachable": lost,
+            "unreachable_terminals": lost,
         },
         sentences=[*sentences, *explain_method(question, found, options)],
     )
+    if question.demands:
+        result.summary["total_demand"] = question.demands.weight.sum()
+        result.summary["unreachable_demand"] = question.demands.weight[~question.attainable].sum()
     if lost and question.attainable.any():
         result.summary["reachable"] = summarise_figure(found.reliability)
     return result

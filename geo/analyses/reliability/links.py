@@ -12,7 +12,6 @@ from ...notes import Notes
 from ...results.common import name_links
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.styles import NEUTRAL, PALETTE, choose_breaks, style_categories, style_ranges
-from . import ReliabilityOptions
 from .question import Question
 
 LISTED_LINKS = 20
@@ -21,9 +20,15 @@ LISTED_LINKS = 20
 def add_importance(result: Result, question: Question, found: Importance, notes: Notes) -> None:
     survival, title = question.damage.link_survival, tr("Importance of each link")
     # With a shared cause, a link tends to fail just when it matters, so no such product holds.
-    gain = found.value * (np.nan if question.damage.given_cause else 1 - survival)
+    failure = np.nan if question.damage.given_cause else 1 - survival
+    gain, gain_error = found.value * failure, found.error * failure
     features = _link_features(
-        question, importance=found.value, imp_error=found.error, gain=gain, survival=survival
+        question,
+        importance=found.value,
+        imp_err=found.error,
+        gain=gain,
+        gain_err=gain_error,
+        survival=survival,
     )
     top = choose_breaks(np.nan_to_num(found.value).max())[-1]
     style = style_ranges(
@@ -55,18 +60,15 @@ def add_importance(result: Result, question: Question, found: Importance, notes:
         "name": (tr("Name"), name_links(question.network, links)),
         "survival": (tr("Survival"), survival[best]),
         "importance": (tr("Importance"), found.value[best]),
-        "imp_error": (tr("Standard error"), found.error[best]),
+        "imp_err": (tr("Standard error"), found.error[best]),
         "gain": (tr("Gain if it never failed"), gain[best]),
+        "gain_err": (tr("Standard error"), gain_error[best]),
     }
     result.sheets.append(Sheet.of("key_links", tr("The links that matter most"), columns))
 
 
 def add_restricted(
-    result: Result,
-    question: Question,
-    restricted: Restricted,
-    options: ReliabilityOptions,
-    notes: Notes,
+    result: Result, question: Question, restricted: Restricted, notes: Notes
 ) -> None:
     forwards, backwards = restricted.forwards, restricted.backwards
     way = np.select(
@@ -82,13 +84,14 @@ def add_restricted(
     style = style_categories("way", title, labels, colours=(*PALETTE[:3], NEUTRAL))
     result.layers.append(Layer("restricted", title, _link_features(question, way=way), style))
     result.maps.append(MapView("restricted", title, ("restricted", "sources")))
+    total = len(question.split.graph.arcs.link)
     notes.assume(
         tr(
             "A link is used only in directions that make the undamaged way to its far end at most "
             "{limit:g} times the shortest. This closes {closed:,} of {total:,} directions.",
-            limit=options.detour_limit,
-            closed=len(question.split.graph.arcs.link) - int(forwards.sum() + backwards.sum()),
-            total=len(question.split.graph.arcs.link),
+            limit=question.detour_limit,
+            closed=total - int(forwards.sum() + backwards.sum()),
+            total=total,
         )
     )
 

@@ -25,7 +25,7 @@ def add_places(result: Result, question: Question, weakest: Weakest | None) -> N
         row = np.searchsorted(weakest.terminals, question.terminals[attainable])
         reach[attainable], error[attainable] = weakest.reach[row], weakest.reach_error[row]
         cut_off = np.where(attainable, 1 - reach, np.nan)
-        columns |= {"p_reach": reach, "p_error": error, "p_cut_off": cut_off}
+        columns |= {"p_reach": reach, "reach_err": error, "p_cut_off": cut_off}
         legend = tr("Chance of being cut off, direction ignored")
         style = style_risk("p_cut_off", legend, missing=tr("never reached"))
     features = _place_features(question, **columns)
@@ -36,7 +36,7 @@ def add_places(result: Result, question: Question, weakest: Weakest | None) -> N
         result.maps.append(MapView("places", title, shown, faint=("links",)))
 
 
-def add_cut_off(result: Result, question: Question, notes: Notes) -> None:
+def add_unreachable(result: Result, question: Question, notes: Notes) -> None:
     """Map the places that can never be reached, and list the groups that they form."""
     graph, lost = question.split.graph, np.flatnonzero(~question.attainable)
     standing = question.damage.link_survival > 0
@@ -66,7 +66,8 @@ def add_cut_off(result: Result, question: Question, notes: Notes) -> None:
     notes.warn(
         tr(
             "These groups of places can never be reached: {where}. Look there for gaps in the "
-            "drawing, one-way links, and links that are closed or sure to fail.",
+            "drawing, one-way links, ways beyond a detour limit, and links that are closed or "
+            "sure to fail.",
             where=name_some(where, limit=5),
         )
     )

@@ -9,7 +9,9 @@ import numpy as np
 
 from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.damage import Damage
+from ....reliability.exact.detours import Restricted, restrict_detours
 from ....reliability.exact.junctions import find_attainable
+from ....reliability.graph import Graph
 from ....reliability.split import Split, split_links
 from ...errors import InputError
 from ...language import tr
@@ -36,11 +38,24 @@ class Question:
     sources: Sites | None = None
     demands: Sites | None = None
     """The places, where they are sites rather than nodes."""
+    detour_limit: float | None = None
+
+    @cached_property
+    def restricted(self) -> Restricted | None:
+        if self.source_nodes is None or self.detour_limit is None:
+            return None
+        graph = self.split.graph
+        return restrict_detours(graph, self.length_km, self.source_nodes, self.detour_limit)
+
+    @property
+    def permitted(self) -> Graph:
+        """The ways that may be travelled."""
+        return self.restricted.graph if self.restricted else self.split.graph
 
     @cached_property
     def attainable(self) -> Bools:
         """The places that can be reached at all."""
-        return find_attainable(self.split.graph, self.damage, self.terminals, self.source_nodes)
+        return find_attainable(self.permitted, self.damage, self.terminals, self.source_nodes)
 
     @cached_property
     def names(self) -> np.ndarray:
@@ -108,6 +123,7 @@ def _ask_of_sites(
         supply.sources if sites.sources else None,
         sites.sources,
         demands,
+        options.detour_limit,
     )
 
 
