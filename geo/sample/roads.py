@@ -6,6 +6,7 @@ import shapely
 from shapely import affinity
 from shapely.ops import nearest_points
 
+from ...reliability.arrays import Bools
 from ...reliability.graph import Graph
 from .land import draw_plain, draw_river, is_soft, river_x
 
@@ -86,10 +87,15 @@ def _join(drawn: list[Drawn], random: np.random.Generator) -> np.ndarray:
     lines = lines[~is_street | (random.random(len(lines)) > 0.13)]
     for _ in range(3):
         graph = _graph_of(lines)
-        dead_end = (graph.degree[graph.tail] == 1) | (graph.degree[graph.head] == 1)
-        main = graph.label_parts()[graph.tail] == 0
-        lines = lines[main & ~(dead_end & (shapely.length(lines) < 25))]
+        connected = graph.label_parts()[graph.tail] == 0
+        lines = lines[connected & ~_find_stubs(lines, shorter_than_m=25)]
     return lines
+
+
+def _find_stubs(lines: np.ndarray, *, shorter_than_m: float) -> Bools:
+    graph = _graph_of(lines)
+    dead_end = (graph.degree[graph.tail] == 1) | (graph.degree[graph.head] == 1)
+    return dead_end & (shapely.length(lines) < shorter_than_m)
 
 
 def _graph_of(lines: np.ndarray) -> Graph:
@@ -104,10 +110,13 @@ def _find_drawn(lines: np.ndarray, drawn: list[Drawn]) -> np.ndarray:
 
 
 def _describe(lines: np.ndarray, drawn: list[Drawn]) -> gpd.GeoDataFrame:
-    names, kinds, _ = zip(*(drawn[index] for index in _find_drawn(lines, drawn)), strict=True)
+    names, kinds = np.array([road[:2] for road in drawn], dtype=object)[_find_drawn(lines, drawn)].T
+    # An avenue's overshoot counts as a street, so that the emergency roads alone show no gaps.
+    emergency = np.flatnonzero((kinds == "main") | (kinds == "bridge"))
+    kinds[emergency[_find_stubs(lines[emergency], shorter_than_m=0.5)]] = "street"
     width_m, speed_kmh, rate = np.array([_CLASSES[kind] for kind in kinds]).T
     soft = is_soft(shapely.get_coordinates(shapely.centroid(lines)))
-    price_per_m2 = np.where(np.array(kinds) == "bridge", 0.15, 0.03)
+    price_per_m2 = np.where(kinds == "bridge", 0.15, 0.03)
     columns = {
         "name": names,
         "class": kinds,
