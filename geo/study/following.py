@@ -80,7 +80,7 @@ def follow_features(study: Study, notes: Notes) -> None:
             )
             continue
         prints = {name: earlier.by_name[name] for name in group.names if name in earlier.by_name}
-        now = _match(prints, shapes, notes, by_id="id_field" in group.layer)
+        now = _match(prints, shapes, notes)
         for table in group.tables:
             _rename(table, now)
         fresh = {name: shapes.fingerprint(name) for name in now.values() if name is not None}
@@ -95,21 +95,18 @@ def follow_features(study: Study, notes: Notes) -> None:
         )
 
 
-def _match(
-    prints: Mapping[str, str], shapes: NamedShapes, notes: Notes, *, by_id: bool
-) -> dict[str, str | None]:
+def _match(prints: Mapping[str, str], shapes: NamedShapes, notes: Notes) -> dict[str, str | None]:
     """What each feature is called now, or None if it is gone."""
-    now: dict[str, str | None] = {}
-    unseen = []
-    for name, fingerprint in prints.items():
-        fitting = shapes.recognise(fingerprint)
-        now[name] = name if name in fitting else fitting[0] if len(fitting) == 1 else None
-        if not fitting:
-            unseen.append(name)
+    fitting = {name: shapes.recognise(fingerprint) for name, fingerprint in prints.items()}
+    now = {name: _choose(name, candidates) for name, candidates in fitting.items()}
     for name, new in now.items():  # Two edits must not fall on what is now one feature.
         if new not in (None, name) and list(now.values()).count(new) > 1:
             now[name] = None
-    redrawn = [name for name in unseen if by_id and name in shapes and name not in now.values()]
+    redrawn = [
+        name
+        for name in prints
+        if shapes.by_id and not fitting[name] and name in shapes and name not in now.values()
+    ]
     now |= {name: name for name in redrawn}
 
     file = shapes.table.origin
@@ -144,6 +141,12 @@ def _match(
             )
         )
     return now
+
+
+def _choose(name: str, candidates: list[str]) -> str | None:
+    if name in candidates:
+        return name
+    return candidates[0] if len(candidates) == 1 else None
 
 
 def _rename(table: Settings, now: Mapping[str, str | None]) -> None:

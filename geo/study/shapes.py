@@ -21,6 +21,7 @@ from ..topology.lines import Lines
 _SAME_M = 0.5
 """A feature that has moved less than this is still itself."""
 _TIE_M = 0.05
+_DEGREE_M = 111_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class NamedShapes:
     table: Table
     row: Ints
     """The first row of `table` that has each name."""
+    by_id: bool
+    """Whether the names are ids, which may outlast a redrawing, rather than positions."""
 
     @classmethod
     def read(cls, options: NetworkOptions) -> NamedShapes:
@@ -70,7 +73,7 @@ class NamedShapes:
             ]
         ).astype(np.float64)
         sums[:, :2] /= sums[:, 2:3]
-        return cls(frame, names, sums, table, row[first])
+        return cls(frame, names, sums, table, row[first], by_id=bool(id_field))
 
     def __contains__(self, name: str) -> bool:
         return name in self._position
@@ -89,13 +92,12 @@ class NamedShapes:
         if self.frame.is_local:
             offset = self.frame.to_metres(offset)
         else:
-            offset = offset * [np.cos(np.radians(y)), 1] * 111_000
+            offset = offset * [np.cos(np.radians(y)), 1] * _DEGREE_M
         apart = np.hypot(*offset.T)
         change = np.abs(self.moments[:, 2:] - size)
         # The frame turns a little when the layer's extent changes, and the bearings with it.
-        fits = (apart <= _SAME_M) & (
-            change <= 2 * _SAME_M + size[0] * np.array([0.002, 0.02, 0.02])
-        ).all(axis=1)
+        slack = 2 * _SAME_M + size[0] * np.array([0.002, 0.02, 0.02])
+        fits = (apart <= _SAME_M) & (change <= slack).all(axis=1)
         misfit = apart + change[:, 0]
         best = np.flatnonzero(fits & (misfit <= misfit[fits].min(initial=np.inf) + _TIE_M))
         alike = [position for position in best.tolist() if self._digest(position) == digest]

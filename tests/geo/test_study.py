@@ -211,3 +211,12 @@ class TestEditsFollowTheirFeatures:
         path = save({"network": str(model), "close": ["p4", "lift"]})
         model.write_text(WATER_MODEL.replace("p4", "p9"))
         assert reopen(path)[0].analyses[0]["close"] == ["p9", "lift"]
+
+    def test_a_water_models_own_ids_hold_when_a_pipe_is_redrawn(self, save, tmp_path):
+        model = tmp_path / "water.inp"
+        model.write_text(WATER_MODEL)
+        path = save({"network": str(model), "close": ["p3"]})
+        model.write_text(WATER_MODEL.replace("p3  0  100", "p3  20  80"))
+        study, (warning,) = reopen(path)
+        assert study.analyses[0]["close"] == ["p3"]
+        assert "features p3 have another shape" in warning
