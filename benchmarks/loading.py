@@ -10,6 +10,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -43,7 +44,7 @@ def write_town(path: Path, lines: int) -> None:
     town.to_file(path, spatial_index=False)
 
 
-def load(path: Path, join: str, repeats: int = 1, faults: bool = False) -> Cost:
+def load(path: Path, join: str, repeats: int = 1, *, faults: bool = False) -> Cost:
     def work() -> int:
         network = read_network(path, join=join)
         if faults:
@@ -84,7 +85,7 @@ def main() -> None:
         apart(write_town, prefecture, 1_000_000)
         small, large = apart(load, town, "vertices"), apart(load, prefecture, "vertices")
         show("100,000 lines", small, "under 5 s")
-        show("100,000 lines, and their faults", apart(load, town, "vertices", 1, True))
+        show("100,000 lines, and their faults", apart(partial(load, faults=True), town, "vertices"))
     growth = f"{large.seconds / small.seconds:.1f}× time, {large.megabytes / small.megabytes:.1f}× memory"
     show("1,000,000 lines", large, f"about 10×: {growth}")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
@@ -38,6 +38,8 @@ class Frame:
     source: CRS
     """The coordinate system of the network's file, which results are written in."""
     metric: CRS
+    radius_m: float = field(default=0.0, compare=False)
+    """Roughly how far the network reaches from the centre. Not for local coordinates."""
 
     @classmethod
     def around(cls, xy: Floats, crs: CRS, *, origin: str) -> Frame:
@@ -67,13 +69,15 @@ class Frame:
                     limit=2 * _MAX_DEGREES_FROM_CENTRE,
                 )
             )
+        middle_north = (latitude.min() + latitude.max()) / 2
+        middle_east = (longitude[0] + (east.min() + east.max()) / 2 + 180) % 360 - 180
         centre = TransverseMercatorConversion(
-            latitude_natural_origin=round((latitude.min() + latitude.max()) / 2, 3),
-            longitude_natural_origin=round(
-                (longitude[0] + (east.min() + east.max()) / 2 + 180) % 360 - 180, 3
-            ),
+            latitude_natural_origin=round(middle_north, 3),
+            longitude_natural_origin=round(middle_east, 3),
         )
-        return cls(crs, ProjectedCRS(centre, name="Quakeline frame", geodetic_crs=degrees))
+        diagonal = np.hypot(np.ptp(east) * np.cos(np.radians(middle_north)), np.ptp(latitude))
+        metric = ProjectedCRS(centre, name="Quakeline frame", geodetic_crs=degrees)
+        return cls(crs, metric, _EARTH_RADIUS_M * np.radians(diagonal) / 2)
 
     @property
     def is_local(self) -> bool:

@@ -18,10 +18,10 @@ from .notes import Notes, name_some
 from .options.base import OptionError
 from .options.hazard import CriticalOptions
 from .options.kinds import describe_range
-from .reading.delimited import read_rows
+from .reading.classes import read_classes
 from .reading.points import read_points
 from .reading.table import Table
-from .text import fold, parse_number
+from .text import fold
 
 NODE_MATCH_M = 1.0
 """A point of the node file must lie this near a node."""
@@ -41,9 +41,8 @@ class Values:
         values = np.full(self.network.graph.link_count, otherwise)
         if getattr(self.options, name) is not None:
             pipes = keep_damageable(self.network)
-            values[self.network.damageable] = self.read(pipes.table, name, positive=positive)[
-                pipes.row
-            ]
+            of_row = self.read(pipes.table, name, positive=positive)
+            values[self.network.damageable] = of_row[pipes.row]
         return values
 
     def of_nodes(self, name: str, *, positive: bool = False) -> tuple[Ints, Floats]:
@@ -56,13 +55,13 @@ class Values:
             return nodes, self.read(table, name, positive=positive)
         if isinstance(given, str):
             raise OptionError(name, tr("This names a field of the node file. Give --nodes too."))
-        return nodes, np.full(len(nodes), _check_number(name, given, positive))
+        return nodes, np.full(len(nodes), _check_number(name, given, positive=positive))
 
     def read(self, table: Table, name: str, *, positive: bool = False) -> Floats:
         """A value for each row of a table."""
         given = getattr(self.options, name)
         if not isinstance(given, str):
-            return np.full(len(table), _check_number(name, given, positive))
+            return np.full(len(table), _check_number(name, given, positive=positive))
         classes = load_classes(getattr(self.options, self.class_option), self.notes)
         listed = {fold(each) for each in classes or ()} & {*map(fold, set(table.texts(given)))}
         if not (listed or np.isnan(table.try_numbers(given)).all()):
@@ -78,7 +77,8 @@ class Values:
         network = self.network
         if not self.options.nodes:
             return np.arange(network.graph.node_count), network.node_table
-        features = read_points(self.options.nodes, network.frame, notes=self.notes)
+        crs = getattr(self.options, "sites_crs", None)
+        features = read_points(self.options.nodes, network.frame, crs=crs, notes=self.notes)
         xy = np.column_stack([shapely.get_x(features.shapes), shapely.get_y(features.shapes)])
         distance, node = KDTree(network.node_xy).query(np.nan_to_num(xy, nan=1e12))
         limit = max(NODE_MATCH_M, network.snap_m)
@@ -118,34 +118,10 @@ def read_field(
 
 
 def load_classes(given: Path | dict[str, float] | None, notes: Notes) -> dict[str, float] | None:
-    """A class table. In a file, numbers are the second column, or the first if only it has any."""
-    if not isinstance(given, Path):
-        return given
-    rows, delimiter = read_rows(given, notes)
-    pairs = [[*cells, ""][:2] for cells in rows.values()]
-    in_first, in_second = (
-        any(parse_number(pair[side]) is not None for pair in pairs) for side in (0, 1)
-    )
-    classes: dict[str, float] = {}
-    for position, (line, cells) in enumerate(rows.items()):
-        name, text = pairs[position][:: -1 if in_first and not in_second else 1]
-        number = parse_number(text, decimal_comma=delimiter == ";")
-        if number is None and position == 0:
-            continue  # The header.
-        too_wide = any(cells[len(next(iter(rows.values()))) :])
-        if number is None or too_wide or classes.setdefault(fold(name), number) != number:
-            raise InputError(
-                tr(
-                    "{file}, line {line}: class '{name}' needs one number, and only one.",
-                    file=given.name,
-                    line=line,
-                    name=name,
-                )
-            )
-    return classes
+    return read_classes(given, notes) if isinstance(given, Path) else given
 
 
-def _check_number(name: str, number: float, positive: bool) -> float:
+def _check_number(name: str, number: float, *, positive: bool) -> float:
     if positive and not number:
         raise OptionError(name, _describe_zero())
     return number

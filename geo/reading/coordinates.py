@@ -25,6 +25,7 @@ _X, _Y = ("x", "x座標"), ("y", "y座標")
 _WELL_KNOWN_TEXT = ("wkt", "geometry", "geom")
 _CURVED = re.compile("CIRCULAR|CURVE|SURFACE", re.IGNORECASE)  # Shapely cannot hold these.
 _WGS84, _JGD2011 = 4326, 6668
+_OUTSKIRTS_M = 1000
 
 
 def locate_rows(table: Table, frame: Frame, declared: str | None, notes: Notes) -> Features:
@@ -105,7 +106,8 @@ def _is_x_north(points: np.ndarray, crs: CRS, frame: Frame, origin: str) -> bool
     as_east, as_north = (
         np.median(np.hypot(*frame.project(each, crs).T)) for each in (xy, xy[:, ::-1])
     )
-    if min(as_east, as_north) * 3 < max(as_east, as_north):
+    nearer, farther = sorted((as_east, as_north))
+    if farther > max(3 * nearer, frame.radius_m + _OUTSKIRTS_M):
         return bool(as_north < as_east)
     raise InputError(
         tr(

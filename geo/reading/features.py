@@ -72,13 +72,7 @@ class Features:
                 )
             )
         if not usable.all():
-            notes.warn(
-                tr(
-                    "{file}: features without geometry were left out: {numbers} (counting from 0).",
-                    file=self.origin,
-                    numbers=name_some(self.table.numbering[~usable]),
-                )
-            )
+            notes.warn(_describe_shapeless(self.table.take(~usable)))
         return self.take(usable)
 
     def settle_crs(self, declared: str | None, *, flag: str, notes: Notes) -> CRS:
@@ -110,6 +104,20 @@ class Features:
 
 class MissingCrs(InputError):
     """A file names no coordinate system. The window answers this with a question."""
+
+
+def _describe_shapeless(table: Table) -> str:
+    if table.lines is None:
+        return tr(
+            "{file}: features without geometry were left out: {numbers} (counting from 0).",
+            file=table.origin,
+            numbers=name_some(table.numbering),
+        )
+    return tr(
+        "{file}: rows without usable coordinates were left out: lines {numbers}.",
+        file=table.origin,
+        numbers=name_some(table.lines[table.numbering]),
+    )
 
 
 def _flatten(value: object) -> object:

@@ -27,6 +27,7 @@ def outline_mesh(code: object) -> shapely.Polygon | None:
     if not (match := _CODE.fullmatch(tidy(code))):
         return None
     *digits, quarters = match.groups()
+    # Counted in 1 km squares. The digits give north and east by turns, in 80s, 10s and 1s.
     north, east = (80 * int(a) + 10 * int(b) + float(c) for a, b, c in (digits[::2], digits[1::2]))
     size = 1.0
     for quarter in quarters:  # 1 is the south-west quarter, 2 the south-east, 4 the north-east.

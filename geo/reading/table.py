@@ -139,12 +139,12 @@ class Table:
         if not doubtful:
             return
         marks = self._find_decimal_marks()
-        if self.decimal_comma:
-            doubtful = {
-                text for text in doubtful if ("." in text) != ("." in marks) or len(marks) > 1
-            }
-        elif "," not in marks:
+        if not self.decimal_comma and "," not in marks:
             return
+        if self.decimal_comma and len(marks) < 2:
+            # Between semicolons a comma is the decimal sign, unless the file plainly uses points.
+            sign = "." if "." in marks else ","
+            doubtful = {text for text in doubtful if sign not in text}
         if doubtful:
             bad = np.isin(texts, list(doubtful))
             problem = tr(
@@ -192,9 +192,9 @@ class Table:
         """The signs that the columns of numbers plainly use before their decimals."""
         marks = set()
         for field in self.fields:
-            texts = (
-                set() if pd.api.types.is_numeric_dtype(self.rows[field]) else set(self.texts(field))
-            )
+            if pd.api.types.is_numeric_dtype(self.rows[field]):
+                continue
+            texts = set(self.texts(field))
             if all(_NUMERALS.fullmatch(text) for text in texts):
                 plain = (text for text in texts if not _DECIMAL_OR_GROUPED.fullmatch(text))
                 marks |= {match[1] for text in plain if (match := _DECIMAL.fullmatch(text))}

@@ -68,9 +68,8 @@ def _unzip(path: Path, suffixes: tuple[str, ...], scratch: Path) -> dict[str, Pa
             with archive.open(member) as packed, copy.open("wb") as file:
                 shutil.copyfileobj(packed, file)
             if copy.suffix in suffixes:
-                found[name.stem if name.stem not in found else f"{name.stem}_{len(found) + 1}"] = (
-                    copy
-                )
+                label = f"{name.stem}_{len(found) + 1}" if name.stem in found else name.stem
+                found[label] = copy
     if not found:
         raise InputError(
             tr(

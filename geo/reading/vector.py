@@ -75,17 +75,31 @@ def _list_layers(
     path: Path, notes: Notes, encoding: str | None, scratch: Path
 ) -> dict[str, _Layer]:
     layers = {}
-    for label, file in unpack(path, formats.SUFFIXES, scratch).items():
-        source = formats.vet(file, notes, encoding=encoding, scratch=scratch)
-        if file.suffix.lower() in formats.GEOJSON:  # Listing its one layer would parse it all.
+    files = unpack(path, formats.SUFFIXES, scratch)
+    for label, file in files.items():
+        suffix = file.suffix.lower()
+        try:
+            source = formats.vet(file, notes, encoding=encoding, scratch=scratch)
+        except InputError:
+            if suffix != ".json" or len(files) == 1:
+                raise
+            # Open data often comes zipped with a description of itself.
+            notes.warn(
+                tr(
+                    "{file}: {name} could not be read as GeoJSON, and was passed over.",
+                    file=path.name,
+                    name=file.name,
+                )
+            )
+            continue
+        if suffix in formats.GEOJSON:  # Listing its one layer would parse it all.
             layers[label] = _Layer(file, source, None, "Unknown")
             continue
         for name, geometry in pyogrio.list_layers(source):
             if geometry:
-                key = label if file.suffix.lower() == ".shp" else name
-                layers[f"{label}_{key}" if key in layers else key] = _Layer(
-                    file, source, name, geometry
-                )
+                key = label if suffix == ".shp" else name
+                unique = f"{label}_{key}" if key in layers else key
+                layers[unique] = _Layer(file, source, name, geometry)
     return layers
 
 

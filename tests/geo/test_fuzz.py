@@ -26,31 +26,9 @@ from support.networks import WATER_MODEL, attach, join
 
 ROUNDS = int(os.environ.get("QUAKELINE_FUZZ", 40))
 FIXTURES = Path(__file__).parents[1] / "fixtures/format1"
+ODD_WORDS = "nan inf -1 0 1e999 1e-320 １ ² 東 true [] {} [[1]] {a=1} 1979-05-27 .."
 ODDITIES = [
-    *(
-        text.encode()
-        for text in (
-            "",
-            "nan",
-            "inf",
-            "-1",
-            "0",
-            "1e999",
-            "1e-320",
-            "9" * 5000,
-            "１",
-            "²",
-            "東",
-            "true",
-            "[]",
-            "{}",
-            "[[1]]",
-            "{a=1}",
-            "1979-05-27",
-            "..",
-            "\n\n",
-        )
-    ),
+    *(text.encode() for text in ("", "\n\n", "9" * 5000, *ODD_WORDS.split())),
     *(bytes([byte]) for byte in b"\0\r\n\t \"'\\,;=[]{}().|/%#\x81\xff"),
 ]
 

@@ -130,6 +130,13 @@ def test_a_zip_from_japanese_windows_lists_its_layers_by_name(roads, tmp_path):
     assert count(read_network(path, layer="地表")) == (2, 1, 1)
 
 
+def test_a_zips_description_of_itself_is_no_layer(roads, tmp_path):
+    (tmp_path / "metadata.json").write_text('{"title": "Roads"}')
+    network = read_network(pack(tmp_path / "town.zip", list(tmp_path.iterdir())))
+    assert count(network) == (3, 2, 1)
+    assert "metadata.json" in network.notes.warnings[0]
+
+
 def test_a_damaged_zip_is_named(roads, tmp_path):
     path = pack(tmp_path / "town.zip", list(tmp_path.iterdir()))
     path.write_bytes(path.read_bytes()[:-30])

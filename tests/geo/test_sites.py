@@ -99,6 +99,21 @@ def test_x_and_y_that_fit_both_ways_are_refused(tmp_path):
         read(network, path, sites_crs="EPSG:6677")
 
 
+def test_x_is_not_taken_for_north_just_because_that_is_nearer_the_middle(tmp_path):
+    """Both readings lie on a road, and the swapped one at the very middle of the town."""
+    path = tmp_path / "sites.csv"
+    path.write_text("X,Y,people\n3000,1000,1\n")
+    network = join(["-1000 5000,1000 3000,3000 1000"], system="EPSG:6677")
+    with pytest.raises(InputError, match="X may mean north or east"):
+        read(network, path, sites_crs="EPSG:6677")
+
+
+def test_a_row_without_coordinates_is_named_by_its_line(tokyo, tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text(CLEAN.replace("139.757", ""), encoding="utf-8")
+    assert "left out: lines 3." in attach(tokyo, demands=path)[1].warnings[0]
+
+
 def test_degrees_stay_degrees_when_the_other_file_needs_a_plane_system(tokyo, tmp_path):
     path = tmp_path / "sites.csv"
     path.write_text(CLEAN, encoding="utf-8")
