@@ -95,7 +95,7 @@ def read_epanet(path: Path, notes: Notes, *, encoding: str | None = None) -> Wat
             tr("{file} has no [PIPES] section. Choose an EPANET input file.", file=path.name)
         )
     unit = _read_flow_unit(sections)
-    length_m, diameter_mm = (_FOOT_M, _INCH_MM) if unit in _US_FLOWS else (1.0, 1.0)
+    m_per_length, mm_per_diameter = (_FOOT_M, _INCH_MM) if unit in _US_FLOWS else (1.0, 1.0)
     notes.assume(
         tr(
             "{file} gives flows in {unit}. Lengths, diameters and base demands were converted to "
@@ -120,7 +120,7 @@ def read_epanet(path: Path, notes: Notes, *, encoding: str | None = None) -> Wat
             )
         )
     node_table[DEMAND_FIELD] = demand.clip(0)
-    link_table = pd.DataFrame([_describe(*link, length_m, diameter_mm) for link in links])
+    link_table = pd.DataFrame([_describe(*link, m_per_length, mm_per_diameter) for link in links])
     for record in sections["STATUS"]:
         status = record.word(1).lower()
         if record.words[0] in link_row and status in ("open", "closed"):
@@ -192,14 +192,16 @@ def _read_demands(sections: _Sections, node_row: dict[str, int]) -> Floats:
     return demand
 
 
-def _describe(kind: str, record: _Record, length_m: float, diameter_mm: float) -> dict[str, object]:
+def _describe(
+    kind: str, record: _Record, m_per_length: float, mm_per_diameter: float
+) -> dict[str, object]:
     flags = {word.upper() for word in record.words[4:]}
     diameter = math.nan if kind == "pump" else record.number(4 if kind == "pipe" else 3, low=0)
     return {
         "id": record.words[0],
         "type": kind,
-        "length_m": record.number(3, low=0) * length_m if kind == "pipe" else 0.0,
-        "diameter_mm": round(diameter * diameter_mm, 6),
+        "length_m": record.number(3, low=0) * m_per_length if kind == "pipe" else 0.0,
+        "diam_mm": round(diameter * mm_per_diameter, 6),
         "status": "closed" if kind == "pipe" and "CLOSED" in flags else "open",
         "no_return": "yes" if kind == "pump" or flags & _ONE_WAY else "no",
     }

@@ -48,7 +48,7 @@ def test_links_join_by_id_with_stated_lengths_and_drawn_bends(read):
 def test_units(read, unit, metres, millimetres, m3_a_day):
     network = read("LPS", unit)
     assert 1000 * network.length_km[0] == pytest.approx(metres)
-    assert network.table.rows["diameter_mm"][0] == pytest.approx(millimetres)
+    assert network.table.rows["diam_mm"][0] == pytest.approx(millimetres)
     assert network.node_table.rows["demand_m3d"][1] == pytest.approx(m3_a_day, rel=1e-5)
 
 
@@ -73,9 +73,7 @@ def test_sites_can_be_listed_by_node_id(read, tmp_path):
 def test_pumps_fail_only_when_asked(read):
     network = read()
     assert survival(network, survival=0.9).tolist() == [0.9] * 4 + [1]
-    assert survival(network, damage_rate="diameter_mm") == pytest.approx(
-        np.exp([-12, -8, -12, -3, 0])
-    )
+    assert survival(network, damage_rate="diam_mm") == pytest.approx(np.exp([-12, -8, -12, -3, 0]))
     assert survival(network, survival=0.9, equipment_survival=0.5)[4] == 0.5
     assert survival(network, survival=0.9, close="lift")[4] == 0
 

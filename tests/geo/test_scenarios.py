@@ -247,14 +247,14 @@ def test_pumps_and_valves_are_spared():
         zone=FLAT,
         magnitude=7,
         fragility="isoyama",
-        diameter="diameter_mm",
+        diameter="diam_mm",
         equipment_survival=0.9,
     )
     assert damage.link_survival[~network.damageable] == approx(0.9)
     assert (damage.link_survival[network.damageable] < 1).all()
 
 
-@pytest.mark.parametrize("vs30", [400, "diameter_mm"])
+@pytest.mark.parametrize("vs30", [400, "diam_mm"])
 def test_a_node_that_only_a_pump_joins_is_shaken_too(vs30):
     network = read_network(real("water/Net3.inp"))
     scenario = {"zone": FLAT, "magnitude": 7, "rupture": "0,0", "shaking": "pgv", "vs30": vs30}
