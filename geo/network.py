@@ -45,6 +45,8 @@ class Network:
     """Each link's row of `table`."""
     share: Floats
     """Each link's share of its feature's length."""
+    along: Floats
+    """How far along its feature, as drawn, each link's tail and head lie, from 0 to 1."""
     level: Ints
     join: str
     """The join rule, or "ids" where the file itself says which nodes a link joins."""
@@ -129,7 +131,7 @@ class Network:
 
     def keep_links(self, links: Ints) -> Network:
         """The same nodes with only these links."""
-        per_link = ("shapes", "length_km", "row", "share", "level")
+        per_link = ("shapes", "length_km", "row", "share", "along", "level")
         kept = {name: getattr(self, name)[links] for name in per_link}
         equipment = None if self.equipment is None else self.equipment[links]
         return replace(self, graph=self.graph.keep_links(links), equipment=equipment, **kept)

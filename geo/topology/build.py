@@ -1,5 +1,7 @@
 """Building a network from line features."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -60,18 +62,18 @@ def build_network(features: Features, options: NetworkOptions, notes: Notes) -> 
         )
 
     row = row_of_line[noded.line]
-    graph, link_shapes = _orient(
-        len(noded.node_xy), noded.ends, noded.shapes, _read_directions(table, options.oneway)[row]
-    )
+    share = noded.length_m / np.bincount(row, weights=noded.length_m)[row]
+    reached = pd.Series(share).groupby(row).cumsum().to_numpy()
     network = Network(
-        graph=graph,
+        graph=Graph.of(len(noded.node_xy), noded.ends),
         frame=frame,
         node_xy=noded.node_xy,
-        shapes=link_shapes,
+        shapes=noded.shapes,
         length_km=noded.length_m / 1000,
         table=table,
         row=row,
-        share=noded.length_m / np.bincount(row, weights=noded.length_m)[row],
+        share=share,
+        along=np.column_stack([reached - share, reached]).clip(0, 1),
         level=level[row],
         join=options.join,
         settings=options.network_settings(),
@@ -81,7 +83,7 @@ def build_network(features: Features, options: NetworkOptions, notes: Notes) -> 
         notes=notes,
     )
     check_centre_lines(network, shapely.is_closed(shapes)[noded.line], allow=options.allow_rings)
-    return merge_duplicates(network) if options.merge_duplicates else network
+    return _finish(network, options)
 
 
 def build_from_ids(
@@ -97,11 +99,8 @@ def build_from_ids(
     lines = Lines.of(shapes)
     frame.warn_of_stretch(lines.xy, origin=table.origin, notes=notes)
     chainage_m = _measure_chainage(lines, frame)
-    graph, shapes = _orient(
-        len(node_xy), ends[keep], shapes, _read_directions(table, options.oneway)
-    )
     network = Network(
-        graph=graph,
+        graph=Graph.of(len(node_xy), ends[keep]),
         frame=frame,
         node_xy=frame.to_metres(node_xy),
         shapes=shapes,
@@ -109,6 +108,7 @@ def build_from_ids(
         table=table,
         row=np.arange(count),
         share=np.ones(count),
+        along=np.tile([0.0, 1.0], (count, 1)),
         level=np.zeros(count, dtype=np.int64),
         join="ids",
         settings=options.network_settings(),
@@ -116,7 +116,7 @@ def build_from_ids(
         node_table=nodes.table,
         notes=notes,
     )
-    return merge_duplicates(network) if options.merge_duplicates else network
+    return _finish(network, options)
 
 
 def single_lines(features: Features, notes: Notes) -> tuple[np.ndarray, Ints]:
@@ -168,10 +168,8 @@ def _read_levels(table: Table, field: str | None) -> Ints:
     return pd.factorize(levels)[0]
 
 
-def _read_directions(table: Table, field: str | None) -> Ints:
+def _read_directions(table: Table, field: str) -> Ints:
     """For each row: 1 as drawn, -1 against the drawing, 0 both ways."""
-    if field is None:
-        return np.zeros(len(table), dtype=np.int64)
     texts = table.texts(field)
     directions = np.array([_DIRECTIONS.get(text.casefold()) for text in texts], dtype=float)
     if (unknown := np.isnan(directions)).any():
@@ -184,15 +182,21 @@ def _read_directions(table: Table, field: str | None) -> Ints:
     return directions.astype(np.int64)
 
 
-def _orient(
-    node_count: int, ends: Ints, shapes: np.ndarray, direction: Ints
-) -> tuple[Graph, np.ndarray]:
-    """Turn round the links that run against their drawing."""
-    against = direction < 0
-    shapes = shapes.copy()
+def _finish(network: Network, options: NetworkOptions) -> Network:
+    if options.oneway:
+        network = _orient(network, _read_directions(network.table, options.oneway)[network.row])
+    return merge_duplicates(network) if options.merge_duplicates else network
+
+
+def _orient(network: Network, direction: Ints) -> Network:
+    """Make links one-way, and turn round those that run against their drawing."""
+    graph, against = network.graph, direction < 0
+    ends = np.column_stack([graph.tail, graph.head])
+    shapes, along = network.shapes.copy(), network.along.copy()
     shapes[against] = shapely.reverse(shapes[against])
-    ends = np.where(against[:, None], ends[:, ::-1], ends)
-    return Graph.of(node_count, ends, oneway=direction != 0), shapes
+    ends[against], along[against] = ends[against, ::-1], along[against, ::-1]
+    graph = Graph.of(graph.node_count, ends, oneway=direction != 0)
+    return replace(network, graph=graph, shapes=shapes, along=along)
 
 
 def _list_repairs(drawing: Drawing, noded: Noded, feature_of_line: Ints) -> tuple[Finding, ...]:

@@ -96,6 +96,12 @@ def test_one_way_values():
         join(lines[:2], fields={"way": ["F", "sideways"]}, oneway="way")
 
 
+def test_a_link_knows_its_place_on_its_feature_though_turned_or_merged():
+    lines, fields = ["0 0,100 0", "0 0,400 0"], {"way": ["B", "T"]}
+    network = join(lines, fields=fields, oneway="way", merge_duplicates=True)
+    assert network.along.tolist() == [[0, 1], [1, 0.25]]
+
+
 @pytest.mark.parametrize(
     ("line", "system", "metres"),
     [
