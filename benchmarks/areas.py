@@ -32,7 +32,7 @@ def main(path: Path) -> None:
     result = analyse("areas", network, sources=spread_bases(network, 5), damage_rate=BREAKS_PER_KM)
     run_s = time.process_time() - start
 
-    contested, moves_s = result.to_dataframe("contested_table"), []
+    contested, moves_s = result.to_dataframe("contested_junctions"), []
     for row in contested[contested["node"] >= 0].sample(5, random_state=0).itertuples():
         start = time.process_time()
         result.detail.reassign([row.node], row.rival, Progress())

@@ -13,8 +13,9 @@ from ..estimates import Estimate
 from ..exact import Budget, assess
 from ..graph import Graph
 from ..progress import Progress
+from ..reach import Reach
 from .shared_damage import SharedDamage
-from .territory import Territory
+from .territory import AreaKey, Territory
 
 SMALL_AREA = 40
 """Up to this many nodes, an area is judged outright wherever a larger one is approximated."""
@@ -33,15 +34,19 @@ class Judge:
     terminal: Bools
     samples: int
     seed: int
-    _known: dict[tuple[int, int], Estimate] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[AreaKey, Estimate] = field(default_factory=dict, init=False, repr=False)
 
     def reliability(self, members: Ints, progress: Progress) -> Estimate:
         """Exact where that is quick enough, and estimated otherwise. The base comes first."""
         progress.check()
-        key = int(members[0]), self.territory.key(members)
+        key = self.territory.key(members)
         if key not in self._known:
             self._known[key] = self._assess(members, progress)
         return self._known[key]
+
+    def reliabilities(self, owner: Ints, progress: Progress) -> list[Estimate]:
+        """Each base's figure under an assignment."""
+        return [self.reliability(area, progress) for area in self.territory.areas(owner)]
 
     def loss(self, members: Ints, progress: Progress) -> float:
         return to_loss(self.reliability(members, progress).value)
@@ -54,6 +59,20 @@ class Judge:
     def finds_easy(self, members: Ints) -> bool:
         """Whether an area is cheap enough to be judged exactly, many times over."""
         return len(members) <= SMALL_AREA and self.damage.given_cause is None
+
+    @cached_property
+    def doomed(self) -> Bools:
+        """The terminals that bases may take, but can reach only through something sure to fail."""
+        territory, graph = self.territory, self.territory.graph
+        node_stands = self.damage.node_survival > 0
+        stands = (self.damage.link_survival > 0) & node_stands[graph.tail] & node_stands[graph.head]
+        if stands.all():
+            return np.zeros(graph.node_count, dtype=bool)
+        doomed = self.terminal & territory.allowed.any(axis=0)
+        for base, allowed in zip(territory.bases, territory.allowed, strict=True):
+            roads = graph.keep_links(stands & allowed[graph.tail] & allowed[graph.head])
+            doomed &= ~Reach(roads, np.array([base])).undamaged
+        return doomed
 
     @cached_property
     def _shared(self) -> SharedDamage:

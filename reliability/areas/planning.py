@@ -30,22 +30,25 @@ class Plan(NamedTuple):
 
 
 def plan_areas(judge: Judge, start: Ints, *, trials: int, progress: Progress) -> Plan:
-    """Improve on `start`. By the judge's figures the outcome is never worse than it.
+    """Improve on `start`. By the judge's figures the weakest area is never worse than there.
 
     The search draws its own random numbers, so the judge's figures are not flattered by it.
     """
     territory = judge.territory
     if not trials:
-        return Plan(start, False)
+        return Plan(start, optimal=False)
+    if judge.doomed.any():
+        # An area that is sure to fail has nothing to lose, so it would be given every burden.
+        judge = replace(judge, terminal=judge.terminal & ~judge.doomed)
     guide = replace(judge, seed=derive_seed(judge.seed, "search"), samples=_GUIDE_SAMPLES)
     exact_loss = partial(judge.loss, progress=progress)
     assignments = list_assignments(territory, start)
     if assignments and len(assignments) == 1:
-        return Plan(start, True)
+        return Plan(start, optimal=True)
 
     if assignments and all(map(judge.finds_easy, territory.areas(start))):
         owner = choose_best(territory, start, assignments, exact_loss, progress)
-        return Plan(owner, judge.always_exact)
+        return Plan(owner, optimal=judge.always_exact)
     sampled = _sample_visibly(guide, start, progress)
     owner = start
     if assignments and len(assignments) <= trials:
@@ -54,7 +57,7 @@ def plan_areas(judge: Judge, start: Ints, *, trials: int, progress: Progress) ->
     if all(map(judge.finds_easy, territory.areas(owner))):
         owner = _polish(guide, owner, exact_loss, trials // 2, progress)
     new, old = (rank([*map(exact_loss, territory.areas(each))]) for each in (owner, start))
-    return Plan(owner if new <= old else start, False)
+    return Plan(owner if new <= old else start, optimal=False)
 
 
 def derive_seed(seed: int, purpose: str) -> int:
@@ -67,7 +70,7 @@ def _search(judge: Judge, start: Ints, loss: SampledLoss, trials: int, progress:
     trials = int(trials / max(1, max(map(loss, territory.areas(start))) / _HOPELESS_LOSS))
     climb = Climb(territory, start, loss, seed=judge.seed, least_gain=1.5 / loss.samples)
     progress.expect(trials)
-    for power in (3, 10):
+    for power in (3.0, 10.0):
         climb.run(trials // 4, power, progress)
 
     # The stand-in errs more in some areas than in others, which would tilt the balance.
@@ -77,8 +80,8 @@ def _search(judge: Judge, start: Ints, loss: SampledLoss, trials: int, progress:
     known = np.isfinite(scale) & (scale > 0)
     if known.any():
         climb.restart(np.where(known, scale / scale[known].max(), 1))
-    for last_power in (40, np.inf):
-        climb.run(trials // 4, last_power, progress)
+    for power in (40, np.inf):
+        climb.run(trials // 4, power, progress)
     return climb.best
 
 

@@ -118,16 +118,16 @@ def _count_losses(
         reached = np.zeros((count, width), dtype=np.uint64)
         for word in range(width):
             reached[0, word] = node_up[chunk, members[0], word]
-        for seed in range(count):
-            if seed and not terminal[members[seed]]:
+        for turn in range(count):
+            if turn and not terminal[members[turn]]:
                 continue
             missed = NO_BITS
             for word in range(width):
-                losses[chunk * width + word] += loss_of_misses[count_bits(~reached[seed, word])]
-                missed |= ~reached[seed, word]
-                reached[seed, word] = ALL_BITS
-            queue[0], front, back = seed, 0, 1 % count
-            queued = 1 if seed == 0 or missed else 0
+                losses[chunk * width + word] += loss_of_misses[count_bits(~reached[turn, word])]
+                missed |= ~reached[turn, word]
+                reached[turn, word] = ALL_BITS
+            queue[0], front, back = turn, 0, 1 % count
+            queued = 1 if turn == 0 or missed else 0
             while queued:
                 here = queue[front]
                 front, queued = front + 1 if front + 1 < count else 0, queued - 1

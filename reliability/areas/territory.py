@@ -19,6 +19,8 @@ _LARGEST_BLOCK = 60
 SLACK = 1e-9
 """A node just at the limit of distance is within it, whatever the rounding."""
 
+AreaKey = tuple[int, int]
+
 
 @dataclass(frozen=True, eq=False)
 class Territory:
@@ -75,9 +77,9 @@ class Territory:
     def areas(self, owner: Ints) -> list[Ints]:
         return [self.members(owner, base) for base in range(len(self.bases))]
 
-    def key(self, members: Ints) -> int:
-        """A name for a set of nodes, whatever their order (Zobrist hashing)."""
-        return int(self._node_keys[members].sum())
+    def key(self, members: Ints) -> AreaKey:
+        """A name for an area: its base, and its nodes whatever their order (Zobrist hashing)."""
+        return int(members[0]), int(self._node_keys[members].sum())
 
     def border(self, owner: Ints) -> Ints:
         """The arcs along which one area could take a node from another."""

@@ -13,7 +13,7 @@ from .by_hand import hand_over
 from .judge import Judge, to_loss
 from .planning import derive_seed
 from .sampled import SampledLoss
-from .territory import NOBODY, Territory
+from .territory import NOBODY, AreaKey, Territory
 
 MOST_STEPS = 200
 """Rows of one area's growth. Beyond that, each row adds several blocks."""
@@ -54,12 +54,12 @@ class Variants:
         self._sampled = SampledLoss(
             judge.territory.graph, judge.damage, judge.terminal, seed=seed, progress=progress
         )
-        self._losses: dict[tuple[int, int], Floats] = {}
-        self._growth: dict[tuple[int, int], list[Step]] = {}
+        self._losses: dict[AreaKey, Floats] = {}
+        self._growth: dict[AreaKey, list[Step]] = {}
 
     def grow(self, members: Ints, progress: Progress) -> list[Step]:
         """An area's reliability as each block is added, outwards from its base."""
-        key = self._key(members)
+        key = self._territory.key(members)
         if key not in self._growth:
             runs = list(_list_blocks(self._territory, members))
             grown = np.concatenate([members[:1], *(nodes for nodes, _ in runs)])
@@ -89,11 +89,11 @@ class Variants:
                 continue
             change = territory.transfer if (node, rival) in beside else self._reach_for
             if after := change(owner, np.array([node]), rival):
-                figures = (
-                    self._figure(new, areas[base], progress)
-                    for new, base in zip(after, (own, rival), strict=True)
-                )
-                found.append(Contest(node, rival, after[1][owner[after[1]] != rival], *figures))
+                left, grown = after
+                own_after = self._figure(left, areas[own], progress)
+                rival_after = self._figure(grown, areas[rival], progress)
+                moved = grown[owner[grown] != rival]
+                found.append(Contest(node, rival, moved, own_after, rival_after))
         return found
 
     def _reach_for(self, owner: Ints, nodes: Ints, rival: int) -> tuple[Ints, Ints] | None:
@@ -101,9 +101,8 @@ class Variants:
         territory, own = self._territory, owner[nodes[0]]
         changed = hand_over(territory, owner, nodes, rival)
         moved = changed != owner
-        if not (
-            moved.any() and (owner[moved] == own).all() and territory.allowed[rival, moved].all()
-        ):
+        permitted = (owner == own) & territory.allowed[rival]
+        if not (moved.any() and permitted[moved].all()):
             return None
         return territory.members(changed, own), territory.members(changed, rival)
 
@@ -111,7 +110,7 @@ class Variants:
         progress.check()
         judge, sampled = self._judge, self._sampled
         anchor = judge.reliability(chosen, progress)
-        if self._key(members) == self._key(chosen):
+        if self._territory.key(members) == self._territory.key(chosen):
             return anchor
         if judge.finds_easy(members):
             return judge.reliability(members, progress)
@@ -133,13 +132,10 @@ class Variants:
         return Estimate(value, value * error, low, high)
 
     def _by_word(self, members: Ints) -> Floats:
-        key = self._key(members)
+        key = self._territory.key(members)
         if key not in self._losses:
             self._losses[key] = self._sampled.by_word(members)
         return self._losses[key]
-
-    def _key(self, members: Ints) -> tuple[int, int]:
-        return int(members[0]), self._territory.key(members)
 
 
 def _list_blocks(territory: Territory, members: Ints) -> Iterator[tuple[Ints, bool]]:

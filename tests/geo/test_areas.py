@@ -54,6 +54,10 @@ def node_at(result, x):
     return nodes["node"][nodes.distance(shapely.Point(x, 0)) < 1].item()
 
 
+def base_of(result, node):
+    return result.detail.base_names[result.detail.owner[node]]
+
+
 def test_the_command_puts_the_weak_link_on_the_border(road, tmp_path, cli):
     bases = write_shapes(tmp_path / "b.gpkg", ["POINT(0 0)", "POINT(5000 0)"], name=["W", "E"])
     out = tmp_path / "out.gpkg"
@@ -61,7 +65,8 @@ def test_the_command_puts_the_weak_link_on_the_border(road, tmp_path, cli):
     west, east = run.json["bases"]
     assert (west["name"], west["nodes"], east["nodes"]) == ("W", 4, 2)
     assert [west["reliability"], east["reliability"]] == pytest.approx([0.729, 0.9])
-    assert [west["before"], east["before"]] == pytest.approx([0.81, 0.45])
+    assert [base["reliability_if_nearest"] for base in (west, east)] == pytest.approx([0.81, 0.45])
+    assert run.json["weakest_base"] == "W"
     assert run.json["exact"] and run.json["optimal"]
     assert (run.json["moved_nodes"], run.json["uncovered_nodes"]) == (1, 2)
     links = gpd.read_file(out, layer="links").sort_values("feature")
@@ -75,22 +80,57 @@ def test_tables_show_growth_and_each_contested_junction_under_either_base(road):
     result = on_road(road)
     growth = result.to_dataframe("growth")
     assert growth["reliability"].tolist() == pytest.approx([1, 0.9, 0.81, 0.729, 1, 0.9])
-    contested = result.to_dataframe("contested_table").set_index("node")
+    contested = result.to_dataframe("contested_junctions").set_index("node")
     assert len(contested) == 4
     row = contested.loc[node_at(result, 3000)]
-    assert (row["base"], row["rival"], row["follow"]) == ("West", "East", 0)
-    sides = ["base_with", "rival_sans", "base_sans", "rival_with", "change"]
+    assert (row["base"], row["rival"], row["followers"]) == ("West", "East", 0)
+    sides = ["p_base", "p_rival", "p_giver", "p_taker", "change"]
     assert row[sides].tolist() == pytest.approx([0.729, 0.9, 0.81, 0.45, 0.45 - 0.729])
-    assert contested.loc[node_at(result, 1000), "follow"] == 2
+    assert contested.loc[node_at(result, 1000), "followers"] == 2
 
 
 def test_the_distance_limit_binds_and_what_lies_beyond_is_listed(road):
     assert figures(on_road(road, max_distance=2), "nodes") == [3, 3]
     result = on_road(road, max_distance=1)
-    uncovered = result.to_dataframe("uncovered_table")
+    uncovered = result.to_dataframe("uncovered_places")
     assert sorted(uncovered["reason"]) == ["no_road", "no_road", "too_far", "too_far"]
     assert uncovered["dist_km"].dropna().tolist() == pytest.approx([2, 2])
     assert any("No base covers 4 nodes" in warning for warning in result.warnings)
+    keys = ("total_demand", "uncovered_demand", "unreachable_demand")
+    assert [result.summary[key] for key in keys] == [8, 4, 2]
+
+
+def test_a_closed_dead_end_does_not_draw_the_whole_town_into_its_area(tmp_path):
+    lines = [f"{km}000 0,{km + 1}000 0" for km in range(5)] + ["0 0,0 500"]
+    road = write_shapes(tmp_path / "road.gpkg", lines, p=[0.9] * 6)
+    result = on_road(road, close="5")
+    assert figures(result, "nodes") == [4, 3]
+    assert figures(result) == pytest.approx([0, 0.81])
+    assert any("closed or sure to fail: (0, 500)" in warning for warning in result.warnings)
+
+
+def test_a_place_that_another_base_can_still_reach_goes_to_it(road):
+    result = on_road(road, close="0")
+    assert figures(result) == pytest.approx([1, 0.9**3 * 0.5])
+    assert not any("sure to fail" in warning for warning in result.warnings)
+
+
+def test_a_base_with_nothing_to_reach_is_pointed_out(road):
+    result = on_road(road, demands=[{"x": 500, "y": 0}])
+    assert any("says nothing about the roads: East" in warning for warning in result.warnings)
+
+
+def test_a_figure_too_low_to_tell_much_says_what_to_ask_instead(road):
+    every_node = " ".join(on_road(road, survival=0.5).sentences)
+    demands = " ".join(on_road(road, survival=0.001, demands=[{"x": 2000, "y": 0}]).sentences)
+    assert "--demands" in every_node
+    assert "run Isolation" in demands and "--demands" not in demands
+
+
+def test_sites_are_not_counted_among_the_nodes_that_follow(road):
+    result = on_road(road, demands=[{"x": 1500, "y": 0}], trials=0)
+    contested = result.to_dataframe("contested_junctions").set_index("node")
+    assert contested.loc[node_at(result, 1000), "followers"] == 1
 
 
 def test_with_demands_only_they_need_be_reached(road):
@@ -175,7 +215,7 @@ def test_reassigning_says_what_followed_and_leaves_the_old_result_alone(road):
     )
     assert any("worse off" in warning for warning in second.warnings)
     assert not second.summary["optimal"]
-    assert first.detail.base_of(node_at(first, 2000)) == "West"
+    assert base_of(first, node_at(first, 2000)) == "West"
     third = second.detail.reassign([node_at(first, 3000)], "West", Progress())
     assert figures(third) == figures(first)
     assert third.warnings == first.warnings
@@ -192,12 +232,13 @@ def test_moves_from_a_file_apply_in_order(road, tmp_path):
 
 def test_a_saved_study_gives_the_very_numbers_that_the_moves_did(town, tmp_path):
     result = analyse("areas", **town)
-    assert result.summary["weakest"] > result.summary["weakest_before"]
-    pins = result.detail.pins_for([60], "A")
+    assert result.summary["weakest_reliability"] > result.summary["weakest_reliability_if_nearest"]
+    point = result.to_geodataframe("nodes").geometry[60]
+    pins = [{"x": point.x, "y": point.y, "base": "A"}]
     result = analyse("areas", **town, pins=pins)
     for nodes, name in [(range(55, 80), "B"), ([70, 71], "C"), ([100], "A")]:
         result = result.detail.reassign(list(nodes), name, Progress())
-    assert result.detail.base_of(60) == "A"
+    assert base_of(result, 60) == "A"
 
     entry = {"command": "areas", **town, "pins": pins, **result.detail.settings()}
     write_study(Study(analyses=[entry]), tmp_path / "study.toml")
@@ -216,20 +257,20 @@ def test_candidates_are_ranked_by_what_adding_each_would_give(road):
     assert [row["gain"] for row in ranked] == pytest.approx([0.9 - 0.729, 0])
     assert any("km 0" in warning for warning in result.warnings)
     assert (
-        on_road(road, sources=[WEST, EAST, candidates[1]]).summary["weakest"]
-        == ranked[0]["weakest"]
+        on_road(road, sources=[WEST, EAST, candidates[1]]).summary["weakest_reliability"]
+        == ranked[0]["weakest_reliability"]
     )
 
 
 def test_a_candidate_that_covers_more_says_so(road):
     result = on_road(road, candidates=[{"name": "North", "x": 0, "y": 9000}])
-    assert result.summary["candidates"][0]["covers"] == 2
+    assert result.summary["candidates"][0]["newly_covered_demand"] == 2
 
 
 def test_what_if_changes_are_compared_on_the_same_areas(road):
     result = on_road(road, strengthen="3")
     assert figures(result) == pytest.approx([0.81, 0.9])
-    assert result.summary["without_edits"]["weakest"] == pytest.approx(0.45)
+    assert result.summary["without_edits"]["weakest_reliability"] == pytest.approx(0.45)
 
 
 def test_one_base_takes_all_that_it_reaches_in_japanese_too(road):
@@ -244,7 +285,7 @@ def test_arizonas_schools_do_better_than_nearest_base():
     result = analyse("areas", streets, sources=schools, survival=0.95, trials=400)
     assert sum(figures(result, "nodes")) == 220
     assert all(figures(result, "exact"))
-    assert result.summary["weakest"] > result.summary["weakest_before"]
+    assert result.summary["weakest_reliability"] > result.summary["weakest_reliability_if_nearest"]
 
 
 def test_main_junctions_leave_dead_ends_out_of_the_test(tmp_path):

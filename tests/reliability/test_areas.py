@@ -18,8 +18,9 @@ from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Cancelled, Progress
 
-from support.areas import area_reliability, best_weakest, grid, is_connected
+from support.areas import area_reliability, best_weakest, is_connected
 from support.graphs import TEN_NODES, damaged_graphs
+from support.terminals import grid
 
 QUIET = Progress()
 
@@ -35,7 +36,7 @@ def plan(judge, trials=600):
 
 
 def weakest(judge, owner):
-    return min(judge.reliability(area, QUIET).value for area in judge.territory.areas(owner))
+    return min(figure.value for figure in judge.reliabilities(owner, QUIET))
 
 
 def assert_connected(territory, owner):
@@ -211,7 +212,7 @@ def test_a_shared_cause_is_not_mistaken_for_independent_failures():
     damage = Damage.of(graph, [0.5] * 8 + [0.6] * 2, given_cause=given_cause)
     judge = make_judge(graph, damage, [0, 10])
     owner, optimal = plan(judge)
-    west, east = (judge.reliability(area, QUIET) for area in judge.territory.areas(owner))
+    west, east = judge.reliabilities(owner, QUIET)
     assert owner.tolist() == [0] * 9 + [1] * 2  # By the averages the border would lie midway.
     assert not (optimal or west.exact)
     assert west.value == pytest.approx(0.5, abs=0.02)
@@ -238,15 +239,8 @@ def test_a_move_takes_the_way_there_and_what_hangs_from_it():
     graph = Graph.of(7, [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (3, 6)])
     territory = Territory.of(graph, np.array([1, 5, 1, 1, 1, 1.0]), np.array([0, 5]))
     assert territory.nearest.tolist() == [0, 0, 1, 1, 1, 1, 1]
-    assert hand_over(territory, territory.nearest, np.array([3]), 0).tolist() == [
-        0,
-        0,
-        0,
-        0,
-        1,
-        1,
-        0,
-    ]
+    changed = hand_over(territory, territory.nearest, np.array([3]), 0)
+    assert changed.tolist() == [0, 0, 0, 0, 1, 1, 0]
     pinned, owner = apply_pins(territory, np.array([6]), np.array([1]))
     assert hand_over(pinned, owner, np.array([2, 3]), 0).tolist() == [0, 0, 0, 1, 1, 1, 1]
 

@@ -6,13 +6,6 @@ from itertools import product
 import networkx as nx
 import numpy as np
 
-from quakeline.reliability.graph import Graph
-
-
-def grid(rows, columns):
-    lattice = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns))
-    return Graph.of(rows * columns, list(lattice.edges))
-
 
 def is_connected(graph, nodes, base):
     """Whether the base reaches all the nodes without leaving them."""

@@ -19,7 +19,7 @@ from ...options.base import OptionError
 from ...placing import Sites, locate_sites
 from ...results.result import Layer, Result, Sheet
 from ...results.styles import RAMP, Plain, Swatch
-from .figures import describe, drop_headings, find_weakest, tabulate, values_of
+from .figures import describe, errors_of, find_weakest, tabulate, to_fields, values_of
 from .problem import Inputs, Problem
 
 MOST_CANDIDATES = 50
@@ -97,16 +97,13 @@ def add_candidates(result: Result, ranking: Ranking) -> None:
         "rank": (tr("Rank"), np.arange(1, len(sites) + 1)),
         "name": (tr("Name"), sites.names),
         "gain": (tr("Gain for the weakest area"), values_of(weakest) - without.weakest.value),
-        "gain_error": (
-            tr("Standard error"),
-            np.hypot([figure.error for figure in weakest], without.weakest.error),
-        ),
-        **tabulate("weakest", "error", tr("Reliability of the weakest area"), weakest),
-        "covers": (tr("Demand newly covered"), gained[order]),
+        "gain_error": (tr("Standard error"), np.hypot(errors_of(weakest), without.weakest.error)),
+        **tabulate("weakest_reliability", tr("Reliability of the weakest area"), weakest),
+        "newly_covered_demand": (tr("Demand newly covered"), gained[order]),
     }
     title = tr("Candidate bases")
-    sheet = Sheet.of("candidates_table", tr("Candidate bases, best first"), columns)
-    features = result.frame.make_features(sites.points, drop_headings(columns), sites.table.rows)
+    sheet = Sheet.of("candidate_ranking", tr("Candidate bases, best first"), columns)
+    features = result.frame.make_features(sites.points, to_fields(columns), sites.table.rows)
     result.sheets.insert(1, sheet)
     style = Plain(Swatch(title, RAMP[4], 2.6))
     result.layers.append(Layer("candidates", title, features, style, "star"))
@@ -138,6 +135,6 @@ def _try_candidate(inputs: Inputs, progress: Progress, site: Sites) -> Outcome:
 
 
 def _weigh(problem: Problem, owner: Ints, progress: Progress) -> Outcome:
-    figures = [problem.judge.reliability(area, progress) for area in problem.territory.areas(owner)]
+    figures = problem.judge.reliabilities(owner, progress)
     covered = problem.inputs.sites.supply.weight[owner[problem.demand_nodes] != NOBODY].sum()
     return Outcome(figures[find_weakest(figures)], float(covered))

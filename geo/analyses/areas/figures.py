@@ -8,17 +8,32 @@ import numpy as np
 from ....reliability.arrays import Floats
 from ....reliability.estimates import Estimate
 from ...language import tr
-from ...text import format_estimate, format_percent
+from ...results.figures import format_share
+from ...text import format_percent
 
 Columns = dict[str, tuple[str, Any]]
 """For each column of a table, its heading and its values."""
 
+_FIELDS = {
+    "reliability": "p_all",
+    "reliability_error": "all_err",
+    "reliability_if_nearest": "p_all_near",
+    "reliability_if_nearest_error": "near_err",
+    "nodes_if_nearest": "nodes_near",
+    "farthest_km": "max_km",
+    "gain_error": "gain_err",
+    "weakest_reliability": "p_weakest",
+    "weakest_reliability_error": "weak_err",
+    "newly_covered_demand": "new_demand",
+}
+"""What layers call the JSON's keys, in a shapefile's ten letters."""
+
 
 def describe(figure: Estimate) -> str:
-    """A reliability that shows whether it is an estimate.
+    """A reliability as `format_share` gives it, except that a tiny one keeps its digits.
 
-    >>> describe(Estimate.exactly(0.5)), describe(Estimate(0.5, 0.012, 0.48, 0.52))
-    ('50 %', '50.0 ± 1.2 %')
+    >>> describe(Estimate(0.5, 0.012, 0.48, 0.52)), describe(Estimate(2e-20, 1e-21, 0, 1e-19))
+    ('50.0 ± 1.2 %', '2.0e-18 ± 1e-19 %')
     """
     if figure.exact:
         return format_percent(figure.value)
@@ -26,7 +41,7 @@ def describe(figure: Estimate) -> str:
         return tr("at most {high}", high=format_percent(figure.high))
     if figure.value < 1e-6:
         return f"{100 * figure.value:.1e} ± {100 * figure.error:.0e} %"
-    return format_estimate(100 * figure.value, 100 * figure.error) + " %"
+    return format_share(figure.value, figure.error)
 
 
 def find_weakest(figures: Sequence[Estimate]) -> int:
@@ -37,13 +52,20 @@ def values_of(figures: Sequence[Estimate]) -> Floats:
     return np.array([figure.value for figure in figures])
 
 
-def tabulate(name: str, error_name: str, heading: str, figures: Sequence[Estimate]) -> Columns:
+def errors_of(figures: Sequence[Estimate]) -> Floats:
+    return np.array([figure.error for figure in figures])
+
+
+def tabulate(
+    name: str, heading: str, figures: Sequence[Estimate], *, error_name: str | None = None
+) -> Columns:
     """A column of figures, and one of their standard errors, which are 0 for exact ones."""
     return {
         name: (heading, values_of(figures)),
-        error_name: (tr("Standard error"), np.array([figure.error for figure in figures])),
+        error_name or f"{name}_error": (tr("Standard error"), errors_of(figures)),
     }
 
 
-def drop_headings(columns: Columns) -> dict[str, Any]:
-    return {name: values for name, (_, values) in columns.items()}
+def to_fields(columns: Columns) -> dict[str, Any]:
+    """A table's columns as a layer's fields."""
+    return {_FIELDS.get(name, name): values for name, (_, values) in columns.items()}

@@ -3,61 +3,51 @@
 import numpy as np
 import shapely
 
-from ....reliability.areas.territory import NOBODY
+from ....reliability.areas.territory import NOBODY, AreaKey
 from ....reliability.arrays import Floats, Ints
 from ...language import tr
 from ...outlines import outline_groups
 from ...results.result import Layer, MapView, Result
 from ...results.styles import PALETTE, Categories, Plain, Swatch, style_categories
-from .figures import Columns, drop_headings
+from .figures import Columns, to_fields
 from .problem import Problem
 from .search import Search
 
 _BASE_COLOUR = "#1b1f24"
-_SHORT_NAMES = {
-    "name": "base", "reliability": "reliab", "reliability_error": "error",
-    "before_error": "before_err", "nodes_before": "nodes_bef", "farthest_km": "far_km",
-}  # fmt: skip
 
 
 def add_area_layers(result: Result, search: Search, owner: Ints, columns: Columns) -> None:
     problem, inputs = search.problem, search.problem.inputs
-    network, frame, junctions = (
-        inputs.network,
-        inputs.network.frame,
-        np.arange(problem.junction_count),
-    )
-    by_base = {_SHORT_NAMES.get(name, name): each for name, each in drop_headings(columns).items()}
+    network, frame = inputs.network, inputs.network.frame
+    junctions = np.arange(problem.junction_count)
+    by_base = to_fields(columns)
+    by_base = {"base": by_base.pop("name"), **by_base}
     colours = colour_bases(search)
 
-    def style(title: str, others: str, weight: float = 1.0) -> Categories:
-        labels = {name: name for name in inputs.bases.names}
+    def style(others: str, weight: float = 1.0) -> Categories:
+        title, labels = tr("Responsible base"), {name: name for name in inputs.bases.names}
         return style_categories(
             "base", title, labels, colours=colours, others=others, weight=weight
         )
 
     def assignment(nodes: Ints) -> dict[str, np.ndarray]:
         return {
-            "base": name_bases(problem, owner[nodes]),
-            "nearest": name_bases(problem, problem.territory.nearest[nodes]),
+            "base": problem.name_bases(owner[nodes]),
+            "nearest": problem.name_bases(problem.territory.nearest[nodes]),
             "dist_km": _distance_km(problem, owner, nodes),
             "pinned": problem.territory.pinned[nodes] != NOBODY,
         }
 
     links = network.link_frame(
-        base=name_bases(problem, _own_links(problem, owner)), survival=inputs.damage.link_survival
+        base=problem.name_bases(_own_links(problem, owner)), survival=inputs.damage.link_survival
     )
     nodes = network.node_frame(**assignment(junctions), terminal=problem.judge.terminal[junctions])
     outlines = frame.make_features(_outline(search, owner), by_base)
-    unowned = tr("no base")
+    by_area = style(tr("no base"))
     result.layers += [
-        Layer(
-            "links", tr("Links"), links, style(tr("Responsible base"), tr("in no one area"), 1.2)
-        ),
-        Layer(
-            "areas", tr("Responsibility areas"), outlines, style(tr("Responsible base"), unowned)
-        ),
-        Layer("nodes", tr("Nodes"), nodes, style(tr("Responsible base"), unowned), "dot"),
+        Layer("links", tr("Links"), links, style(tr("in no one area"), weight=1.2)),
+        Layer("areas", tr("Responsibility areas"), outlines, by_area),
+        Layer("nodes", tr("Nodes"), nodes, by_area, "dot"),
         Layer(
             "bases",
             tr("Bases"),
@@ -68,9 +58,7 @@ def add_area_layers(result: Result, search: Search, owner: Ints, columns: Column
     ]
     if demands := inputs.sites.demands:
         features = demands.to_features(frame, **assignment(problem.demand_nodes))
-        result.layers.append(
-            Layer("demands", tr("Demands"), features, style(tr("Responsible base"), unowned))
-        )
+        result.layers.append(Layer("demands", tr("Demands"), features, by_area))
     result.maps += [
         MapView("map", tr("Roads of each base"), ("links", "uncovered", "bases")),
         MapView(
@@ -80,11 +68,6 @@ def add_area_layers(result: Result, search: Search, owner: Ints, columns: Column
             faint=("links",),
         ),
     ]
-
-
-def name_bases(problem: Problem, bases: Ints) -> np.ndarray:
-    """Each base's name, and "" for NOBODY."""
-    return np.append(problem.inputs.bases.names, "")[bases]
 
 
 def colour_bases(search: Search) -> list[str]:
@@ -116,7 +99,7 @@ def _outline(search: Search, owner: Ints) -> np.ndarray:
     problem, drawn = search.problem, search.outlines
     areas = {problem.territory.key(area): area for area in problem.territory.areas(owner)}
     group = np.full(problem.junction_count, NOBODY)
-    fresh: list[int] = []
+    fresh: list[AreaKey] = []
     for key, area in areas.items():
         junctions = area[area < problem.junction_count]
         if key not in drawn and len(junctions):

@@ -11,7 +11,7 @@ import shapely
 
 from ....reliability.areas.by_hand import apply_pins
 from ....reliability.areas.judge import Judge
-from ....reliability.areas.territory import Territory
+from ....reliability.areas.territory import NOBODY, Territory
 from ....reliability.arrays import Floats, Ints
 from ....reliability.damage import Damage
 from ....reliability.split import Split, split_links
@@ -128,6 +128,18 @@ class Problem:
     def demand_nodes(self) -> Ints:
         """The node of each weight in the sites' supply."""
         return self.node_of[self.junction_count :] if self.inputs.sites.demands else self.node_of
+
+    def count_junctions(self, nodes: Ints) -> int:
+        """How many of these nodes are the network's own, rather than sites."""
+        return int(np.count_nonzero(nodes < self.junction_count))
+
+    def total_by_base(self, owners: Ints, weight: Floats | None = None) -> np.ndarray:
+        """How many of these owners each base is, or their total weight."""
+        return np.bincount(owners - NOBODY, weight, len(self.territory.bases) + 1)[1:]
+
+    def name_bases(self, bases: Ints) -> np.ndarray:
+        """Each base's name, and "" for NOBODY."""
+        return np.append(self.inputs.bases.names, "")[bases]
 
     @cached_property
     def xy(self) -> Floats:

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from ....reliability.areas.judge import Judge
-from ....reliability.areas.territory import NOBODY
 from ....reliability.arrays import Ints
 from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
@@ -11,14 +9,14 @@ from ...language import tr
 from ...notes import Notes, name_some
 from ...results.charts import Bars, Series
 from ...results.result import Result, Sheet, summarise
+from ...terminals import suggest_better_question
 from ...text import format_percent
 from .candidates import add_candidates
+from .caveats import add_uncovered, warn_of_surprises
 from .figures import Columns, describe, find_weakest, tabulate, values_of
 from .layers import add_area_layers
 from .problem import Problem
 from .search import Search
-from .surprises import warn_of_surprises
-from .uncovered import add_uncovered
 from .variants import add_contested, add_growth
 
 _MOST_BARS = 20
@@ -28,25 +26,29 @@ _NEGLIGIBLE = 1e-4
 def report_areas(search: Search, owner: Ints, notes: Notes, progress: Progress) -> Result:
     problem, names = search.problem, search.problem.inputs.bases.names
     progress.stage(tr("Judging the areas"))
-    before, after = (_judge_all(problem.judge, each, progress) for each in (problem.start, owner))
+    before, after = (problem.judge.reliabilities(each, progress) for each in (problem.start, owner))
     columns = _tabulate_bases(problem, owner, before, after)
     weakest, weakest_before = after[find_weakest(after)], before[find_weakest(before)]
+    weakest_base = names[find_weakest(after)]
     moved = np.count_nonzero((owner != problem.start)[: problem.junction_count])
     by_hand = not np.array_equal(owner, search.plan.owner)
-    bases = Sheet.of("bases_table", tr("Each base's area"), columns)
+    bases = Sheet.of("base_reliability", tr("Each base's area"), columns)
     result = Result(
         problem.inputs.network.frame,
-        headline=_describe_weakest(names[find_weakest(after)], weakest, weakest_before),
+        headline=_describe_weakest(weakest_base, weakest, weakest_before),
         exact=all(figure.exact for figure in before + after),
         summary={
             "bases": bases.rows.to_dict("records"),
-            **summarise("weakest", weakest),
-            **summarise("weakest_before", weakest_before),
+            "weakest_base": weakest_base,
+            **summarise("weakest_reliability", weakest),
+            **summarise("weakest_reliability_if_nearest", weakest_before),
             "optimal": search.plan.optimal and not by_hand,
             "moved_nodes": moved,
+            "total_demand": problem.inputs.sites.supply.weight.sum(),
         },
         sentences=[
             _describe_terminals(problem),
+            *_advise(problem, weakest),
             tr("Nodes that go to another base than their nearest: {count:,}.", count=moved),
             _describe_search(search, by_hand=by_hand),
             _describe_certainty(names, before, after),
@@ -56,12 +58,12 @@ def report_areas(search: Search, owner: Ints, notes: Notes, progress: Progress) 
     if max(figure.high for figure in before + after) >= _NEGLIGIBLE:
         result.charts.append(_chart_bases(names, before, after))
     warn_of_surprises(problem, owner, weakest, notes)
-    if weakest.value < weakest_before.value:
+    if by_hand and weakest.value < weakest_before.value:
         notes.warn(
             tr("The moves by hand leave the weakest area worse off than the nearest bases do.")
         )
     if search.unedited:
-        _compare_edits(result, _judge_all(search.unedited, owner, progress))
+        _compare_edits(result, search.unedited.reliabilities(owner, progress))
     progress.stage(tr("Comparing blocks and contested junctions"))
     add_area_layers(result, search, owner, columns)
     add_growth(result, search, owner, progress)
@@ -69,28 +71,23 @@ def report_areas(search: Search, owner: Ints, notes: Notes, progress: Progress) 
     add_uncovered(result, problem, owner, notes)
     if search.ranking:
         add_candidates(result, search.ranking)
+    if not result.exact:
+        result.summary["samples"] = problem.inputs.options.samples
     return result
-
-
-def _judge_all(judge: Judge, owner: Ints, progress: Progress) -> list[Estimate]:
-    return [judge.reliability(area, progress) for area in judge.territory.areas(owner)]
 
 
 def _tabulate_bases(
     problem: Problem, owner: Ints, before: list[Estimate], after: list[Estimate]
 ) -> Columns:
     territory, junctions = problem.territory, slice(problem.junction_count)
-
-    def total(owners: Ints, weight: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(owners - NOBODY, weight, len(after) + 1)[1:]
-
+    total = problem.total_by_base
     return {
         "name": (tr("Base"), problem.inputs.bases.names),
-        **tabulate("reliability", "reliability_error", tr("Reliability"), after),
+        **tabulate("reliability", tr("Reliability"), after),
         "exact": (tr("Exact"), [figure.exact for figure in after]),
-        **tabulate("before", "before_error", tr("Reliability with the nearest bases"), before),
+        **tabulate("reliability_if_nearest", tr("Reliability with the nearest bases"), before),
         "nodes": (tr("Nodes"), total(owner[junctions])),
-        "nodes_before": (tr("Nodes with the nearest bases"), total(problem.start[junctions])),
+        "nodes_if_nearest": (tr("Nodes with the nearest bases"), total(problem.start[junctions])),
         "demand": (
             tr("Demand"),
             total(owner[problem.demand_nodes], problem.inputs.sites.supply.weight),
@@ -106,7 +103,7 @@ def _describe_weakest(name: str, after: Estimate, before: Estimate) -> str:
     if after.high < _NEGLIGIBLE:
         return tr(
             "In the weakest area, that of {name}, some place is almost sure to be cut off: its "
-            "reliability is below {bound}. Judging only main junctions or key sites tells more.",
+            "reliability is below {bound}.",
             name=name,
             bound=format_percent(_NEGLIGIBLE),
         )
@@ -122,11 +119,22 @@ def _describe_weakest(name: str, after: Estimate, before: Estimate) -> str:
 def _describe_terminals(problem: Problem) -> str:
     if problem.inputs.counts_demands:
         return tr("An area's reliability is the chance that its base reaches every demand in it.")
+    if problem.inputs.options.main_links:
+        return tr(
+            "An area's reliability is the chance that its base reaches every chosen node in it."
+        )
     if not problem.inputs.counts_every_node:
         return tr(
             "An area's reliability is the chance that its base reaches every main junction in it."
         )
     return tr("An area's reliability is the chance that its base reaches every node in it.")
+
+
+def _advise(problem: Problem, weakest: Estimate) -> list[str]:
+    if problem.judge.doomed.any():
+        return []  # A warning names the true cause.
+    network, every_node = problem.inputs.network, problem.inputs.counts_every_node
+    return suggest_better_question(network, weakest.value, every_node=every_node)
 
 
 def _describe_search(search: Search, *, by_hand: bool) -> str:
@@ -153,7 +161,7 @@ def _describe_certainty(names: np.ndarray, before: list[Estimate], after: list[E
 def _compare_edits(result: Result, unedited: list[Estimate]) -> None:
     weakest = unedited[find_weakest(unedited)]
     result.exact &= weakest.exact
-    result.summary["without_edits"] = summarise("weakest", weakest)
+    result.summary["without_edits"] = summarise("weakest_reliability", weakest)
     result.sentences.insert(
         0,
         tr(
@@ -167,9 +175,8 @@ def _chart_bases(names: np.ndarray, before: list[Estimate], after: list[Estimate
     shown = np.argsort(values_of(after), kind="stable")[:_MOST_BARS]
 
     def series(label: str, figures: list[Estimate]) -> Series:
-        value, low, high = np.array([(each.value, each.low, each.high) for each in figures])[
-            shown
-        ].T
+        rows = np.array([(each.value, each.low, each.high) for each in figures])
+        value, low, high = rows[shown].T
         return Series(label, names[shown], value, low, high)
 
     return Bars(

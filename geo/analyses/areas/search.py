@@ -1,14 +1,20 @@
-"""What one run found, which every later move by hand shares."""
+"""Searching for the areas. Every later move by hand shares what the search found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import shapely
 
 from ....reliability.areas.judge import Judge
-from ....reliability.areas.planning import Plan
+from ....reliability.areas.planning import Plan, plan_areas
+from ....reliability.areas.territory import AreaKey
 from ....reliability.areas.variants import Variants
-from .candidates import Ranking
-from .problem import Problem
+from ....reliability.progress import Progress
+from ...language import tr
+from ...notes import Notes
+from ...survival import load_damage
+from .candidates import Ranking, locate_candidates, rank_candidates
+from .caveats import note_method, note_pins, warn_of_doomed
+from .problem import Inputs, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,4 +27,21 @@ class Search:
     ranking: Ranking | None
     unedited: Judge | None
     """Judges areas without the what-if changes, where there are any."""
-    outlines: dict[int, shapely.Geometry] = field(default_factory=dict)
+    outlines: dict[AreaKey, shapely.Geometry] = field(default_factory=dict)
+
+
+def search_areas(inputs: Inputs, notes: Notes, progress: Progress) -> Search:
+    options, candidates = inputs.options, locate_candidates(inputs, notes)
+    problem = Problem.of(inputs)
+    note_method(problem, notes)
+    note_pins(problem, notes)
+    warn_of_doomed(problem, notes)
+    unedited = None
+    if options.has_edits:
+        damage = load_damage(inputs.network, options.without_edits(), notes)
+        unedited = replace(problem.judge, damage=damage.on_pieces(problem.split))
+
+    progress.stage(tr("Searching for better borders"))
+    plan = plan_areas(problem.judge, problem.start, trials=options.trials, progress=progress)
+    ranking = rank_candidates(problem, plan.owner, candidates, progress) if candidates else None
+    return Search(problem, plan, Variants(problem.judge, progress), ranking, unedited)

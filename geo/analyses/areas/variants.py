@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from ....reliability.areas.variants import Step
 from ....reliability.arrays import Ints
 from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
@@ -12,8 +13,7 @@ from ...results.charts import Curves, Series
 from ...results.common import name_links
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.styles import PALETTE, style_ranges
-from .figures import drop_headings, tabulate, values_of
-from .layers import name_bases
+from .figures import errors_of, tabulate, to_fields, values_of
 from .problem import Problem
 from .search import Search
 
@@ -23,23 +23,15 @@ def add_growth(result: Result, search: Search, owner: Ints, progress: Progress) 
     growth = [search.variants.grow(area, progress) for area in problem.territory.areas(owner)]
     steps = [step for area in growth for step in area]
     figures = [step.reliability for step in steps]
-
-    def junctions(members: Ints) -> Ints:
-        return members[members < problem.junction_count]
-
-    added = [
-        name_some(junctions(step.members[done:]))
-        for area in growth
-        for step, done in zip(area, [0, *(len(step.members) for step in area)], strict=False)
-    ]
+    added = [name for area in growth for name in _name_additions(problem, area)]
     columns = {
         "base": (tr("Base"), np.repeat(names, [len(area) for area in growth])),
         "step": (tr("Step"), np.concatenate([np.arange(len(area)) for area in growth])),
         "blocks": (tr("Blocks"), [step.blocks for step in steps]),
-        "nodes": (tr("Nodes"), [len(junctions(step.members)) for step in steps]),
-        **tabulate("reliability", "error", tr("Reliability"), figures),
+        "nodes": (tr("Nodes"), [problem.count_junctions(step.members) for step in steps]),
+        **tabulate("reliability", tr("Reliability"), figures),
         "exact": (tr("Exact"), [figure.exact for figure in figures]),
-        "added": (tr("Nodes added"), added),
+        "added_nodes": (tr("Nodes added"), added),
     }
     title = tr("Reliability as each area grows, block by block")
     result.sheets.append(Sheet.of("growth", title, columns))
@@ -48,7 +40,7 @@ def add_growth(result: Result, search: Search, owner: Ints, progress: Progress) 
     series = []
     weakest = np.argsort([area[-1].reliability.value for area in growth])[: len(PALETTE)]
     for base in np.sort(weakest):
-        nodes = [len(junctions(step.members)) for step in growth[base]]
+        nodes = [problem.count_junctions(step.members) for step in growth[base]]
         curve = [step.reliability for step in growth[base]]
         low, high = [each.low for each in curve], [each.high for each in curve]
         series.append(Series(names[base], nodes, values_of(curve), low, high))
@@ -75,9 +67,9 @@ def add_contested(
     own, rival = [now[base] for base in owner[nodes]], [now[base] for base in rivals]
     own_after = [each.own_after for each in contests]
     rival_after = [each.rival_after for each in contests]
-    change = np.minimum(values_of(own_after), values_of(rival_after)) - np.minimum(
-        values_of(own), values_of(rival)
-    )
+    weaker, weaker_after = _take_weaker(own, rival), _take_weaker(own_after, rival_after)
+    change_error = np.hypot(errors_of(weaker), errors_of(weaker_after))
+    followers = [problem.count_junctions(each.moved[each.moved != each.node]) for each in contests]
     exact = [
         all(figure.exact for figure in row)
         for row in zip(own, rival, own_after, rival_after, strict=True)
@@ -85,24 +77,25 @@ def add_contested(
     columns = {
         "node": (tr("Node"), np.where(nodes < problem.junction_count, nodes, -1)),
         "name": (tr("Name"), _name_nodes(problem, nodes)),
-        "base": (tr("Base"), name_bases(problem, owner[nodes])),
-        "rival": (tr("Other base"), name_bases(problem, rivals)),
-        "follow": (
-            tr("Nodes that would follow"),
-            np.array([len(each.moved) - 1 for each in contests], int),
+        "base": (tr("Base"), problem.name_bases(owner[nodes])),
+        "rival": (tr("Other base"), problem.name_bases(rivals)),
+        "followers": (tr("Nodes that would follow"), np.array(followers, dtype=np.int64)),
+        **tabulate("p_base", tr("Its base, with it"), own, error_name="base_err"),
+        **tabulate("p_rival", tr("Other base, without it"), rival, error_name="rival_err"),
+        **tabulate("p_giver", tr("Its base, without it"), own_after, error_name="giver_err"),
+        **tabulate("p_taker", tr("Other base, with it"), rival_after, error_name="taker_err"),
+        "change": (
+            tr("Change in the weaker of the two"),
+            values_of(weaker_after) - values_of(weaker),
         ),
-        **tabulate("base_with", "bw_error", tr("Its base, with it"), own),
-        **tabulate("rival_sans", "rs_error", tr("Other base, without it"), rival),
-        **tabulate("base_sans", "bs_error", tr("Its base, without it"), own_after),
-        **tabulate("rival_with", "rw_error", tr("Other base, with it"), rival_after),
-        "change": (tr("Change in the weaker of the two"), change),
+        "change_err": (tr("Standard error"), change_error),
         "exact": (tr("Exact"), np.array(exact, dtype=bool)),
     }
     title = tr("Contested junctions")
     result.sheets.append(
-        Sheet.of("contested_table", tr("Contested junctions, under either base"), columns)
+        Sheet.of("contested_junctions", tr("Contested junctions, under either base"), columns)
     )
-    features = result.frame.make_features(shapely.points(problem.xy[nodes]), drop_headings(columns))
+    features = result.frame.make_features(shapely.points(problem.xy[nodes]), to_fields(columns))
     style = style_ranges(
         "change",
         tr("Change in the weaker area if it changes base"),
@@ -114,6 +107,17 @@ def add_contested(
         layers = ("areas", "links", "contested", "bases")
         result.maps.append(MapView("contested", title, layers, faint=("links",)))
     _admit_estimates(result, own_after + rival_after)
+
+
+def _name_additions(problem: Problem, steps: list[Step]) -> list[str]:
+    """The network's own nodes that each step adds."""
+    whole = steps[-1].members
+    added = np.split(whole, [len(step.members) for step in steps[:-1]])
+    return [name_some(nodes[nodes < problem.junction_count]) for nodes in added]
+
+
+def _take_weaker(first: list[Estimate], second: list[Estimate]) -> list[Estimate]:
+    return [min(pair, key=lambda figure: figure.value) for pair in zip(first, second, strict=True)]
 
 
 def _name_nodes(problem: Problem, nodes: Ints) -> list[str]:
