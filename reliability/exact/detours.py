@@ -7,7 +7,6 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints
 from ..graph import Graph
-from ..ways import to_length_matrix
 
 _ROUNDING = 1e-9
 
@@ -26,7 +25,7 @@ def restrict_detours(graph: Graph, length: Floats, sources: Ints, limit: float) 
 
     With a limit of 1 or more, whatever was reached is still reached.
     """
-    distance = dijkstra(to_length_matrix(graph, length), indices=sources, min_only=True)
+    distance = dijkstra(graph.weigh_arcs(length[graph.arcs.link]), indices=sources, min_only=True)
     longest = limit * (1 + _ROUNDING) * distance
     forwards = distance[graph.tail] + length <= longest[graph.head]
     backwards = (distance[graph.head] + length <= longest[graph.tail]) & ~graph.oneway
