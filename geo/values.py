@@ -118,7 +118,8 @@ def read_field(
 
 
 def load_classes(given: Path | dict[str, float] | None, notes: Notes) -> dict[str, float] | None:
-    return read_classes(given, notes) if isinstance(given, Path) else given
+    """The class table, if any. An empty one is how an analysis in a study cancels its set's."""
+    return read_classes(given, notes) if isinstance(given, Path) else given or None
 
 
 def _check_number(name: str, number: float, *, positive: bool) -> float:

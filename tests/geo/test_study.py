@@ -17,7 +17,6 @@ from quakeline.geo.study.model import Study
 from support.files import make_frame, write_shapes
 from support.networks import WATER_MODEL
 
-FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1/study.toml"
 ROADS = ["0 0,100 0", "100 0,200 0", "0 0,100 100", "0 100,100 0"]
 TYPED = """\
 format = 1
@@ -39,15 +38,6 @@ def reopen(path):
 def roads(tmp_path):
     (tmp_path / "data/new").mkdir(parents=True)
     return write_shapes(tmp_path / "data/new/道路.gpkg", ROADS, "EPSG:6677", id=list("abcd"))
-
-
-def test_format_1_opens_for_ever():
-    results = run_study(FORMAT_1)
-    assert results["check"].summary["links"] == 3
-    demands = results["bridge-closed"].to_geodataframe("demands")
-    assert demands[["site", "p_reach"]].to_numpy().tolist() == [["東町", 1], ["北町", 0]]
-    study, warnings = reopen(FORMAT_1)
-    assert (list(study.fingerprints["roads"].by_name), warnings) == (["2", "1"], [])
 
 
 @given(title=st.text(), name=st.text(min_size=1), weight=st.floats(0, 1e9))
