@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Ints
-from .territory import NOBODY, Territory, trace_back, weigh_arcs
+from .territory import NOBODY, Territory, trace_back, weigh_roads
 
 
 def hand_over(territory: Territory, owner: Ints, nodes: Ints, taker: int) -> Ints:
@@ -56,7 +56,7 @@ def _take(territory: Territory, owner: Ints, nodes: Ints, taker: int, *, barred:
     cost = territory.length[arcs.link] + too_far * territory.length.sum()
     cost = np.where(barred[arcs.target], np.inf, np.where(free[arcs.target], 0, cost))
     distance, parent = dijkstra(
-        weigh_arcs(territory.graph, cost), indices=territory.bases[taker], return_predecessors=True
+        weigh_roads(territory.graph, cost), indices=territory.bases[taker], return_predecessors=True
     )
     changed = owner.copy()
     for node in nodes[np.isfinite(distance[nodes])]:

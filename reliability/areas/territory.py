@@ -43,7 +43,7 @@ class Territory:
         """`limit` is the farthest that a base may serve, in the unit of `length`."""
         pinned = np.full(graph.node_count, NOBODY)
         pinned[bases] = np.arange(len(bases))
-        roads = weigh_arcs(graph, length[graph.arcs.link])
+        roads = weigh_roads(graph, length[graph.arcs.link])
         distance = dijkstra(roads, indices=bases)
         # One run from all bases settles ties so that every area is connected.
         least, _, source = dijkstra(roads, indices=bases, min_only=True, return_predecessors=True)
@@ -57,8 +57,8 @@ class Territory:
 
     @cached_property
     def origin(self) -> Ints:
-        """The node that each of the graph's arcs leaves."""
-        return np.repeat(np.arange(self.graph.node_count), np.diff(self.graph.arcs.start))
+        """The node that each of the graph's arcs leaves, kept because every trial asks."""
+        return self.graph.arcs.origin
 
     @cached_property
     def contested(self) -> Bools:
@@ -125,10 +125,9 @@ class Territory:
         return np.random.default_rng(0).integers(2**64, size=self.graph.node_count, dtype=np.uint64)
 
 
-def weigh_arcs(graph: Graph, cost: Floats) -> csr_array:
-    """The arcs as SciPy's shortest paths want them. No cost is 0, so each base keeps its node."""
-    arcs, count = graph.arcs, graph.node_count
-    return csr_array((np.maximum(cost, 1e-12), arcs.target, arcs.start), shape=(count, count))
+def weigh_roads(graph: Graph, cost: Floats) -> csr_array:
+    """`Graph.weigh_arcs` with no cost of 0, so that each base is nearest to its own node."""
+    return graph.weigh_arcs(np.maximum(cost, 1e-12))
 
 
 def trace_back(parent: Ints, end: int) -> list[int]:
