@@ -84,10 +84,6 @@ class Threat:
         area_law = models["rupture_area"][options.rupture_area]
         return cls(network, Skeleton.of(network), capacity, zone, area_law, attenuation)
 
-    @property
-    def depth_km(self) -> float:
-        return float(self.zone.depth_km(self.zone.width_km / 2))
-
     @cached_property
     def critical_km(self) -> Callable[[float], Floats]:
         """At a magnitude, each element's critical distance at either end; 0 never fails."""
@@ -96,15 +92,14 @@ class Threat:
     def _find_critical_km(self, magnitude: float) -> Floats:
         if self.attenuation is None:
             return self.capacity.distance_km
-        shaken = self.attenuation.critical_km(magnitude, self.capacity.pga_gal, self.depth_km)
+        depth = self.zone.middle_depth_km
+        shaken = self.attenuation.critical_km(magnitude, self.capacity.pga_gal, depth)
         return np.maximum(self.capacity.distance_km, shaken.clip(0, FARTHEST_KM))
 
     def causes(self, magnitude: float) -> np.ndarray:
         """What sets each element's critical distance; empty for one that has none."""
-        given, longest = (
-            self.capacity.distance_km.max(axis=1),
-            self.critical_km(magnitude).max(axis=1),
-        )
+        given = self.capacity.distance_km.max(axis=1)
+        longest = self.critical_km(magnitude).max(axis=1)
         return np.where(longest > given, self.capacity.cause, np.where(given > 0, "distance", ""))
 
     def exposure(self, magnitude: float) -> Exposure:

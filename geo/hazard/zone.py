@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -14,7 +14,7 @@ from pyproj import Geod
 
 from ...reliability.arrays import Floats
 from ..frame import Frame
-from ..options.zones import ZoneTable
+from ..options.zones import DippingRectangle, ZoneTable
 from .models import read_builtin
 
 STEEPEST_DRAWN = 75.0
@@ -25,21 +25,12 @@ Position = tuple[float, float]
 """Where a rupture lies in its zone: from 0 to 1 along the strike, and from 0 to 1 down the dip."""
 
 
-@dataclass(frozen=True)
-class FaultZone:
-    """The top edge starts at x, y in frame metres, and the plane dips to its right.
+class FaultZone(DippingRectangle):
+    """A zone in frame metres, with its strike in degrees clockwise from the frame's north.
 
-    `strike` is in degrees clockwise from the frame's north. *Plane coordinates* are km along the
-    strike and down the dip from that corner, and then km away from the plane.
+    *Plane coordinates* are km along the strike and down the dip from the top edge's start, and then
+    km away from the plane.
     """
-
-    x: float
-    y: float
-    strike: float
-    length_km: float
-    width_km: float
-    dip: float
-    top_km: float
 
     @classmethod
     def from_table(cls, table: ZoneTable, frame: Frame) -> FaultZone:
@@ -55,6 +46,10 @@ class FaultZone:
     @property
     def size_km(self) -> Floats:
         return np.array([self.length_km, self.width_km], dtype=float)
+
+    @property
+    def middle_depth_km(self) -> float:
+        return float(self.depth_km(self.width_km / 2))
 
     @property
     def drawn(self) -> FaultZone:
@@ -104,9 +99,8 @@ class FaultZone:
         size = self.rupture_size(magnitude, law)
         corner = np.multiply(position, self.size_km - size)
         (x, y), (length, width) = self.to_surface(corner).tolist(), size.tolist()
-        return FaultZone(
-            x, y, self.strike, length, width, self.dip, float(self.depth_km(corner[1]))
-        )
+        top = float(self.depth_km(corner[1]))
+        return replace(self, x=x, y=y, length_km=length, width_km=width, top_km=top)
 
     def position_at(self, xy: ArrayLike, magnitude: float, law: AreaLaw | None = None) -> Position:
         """The position whose centre is drawn nearest to a point of the map."""

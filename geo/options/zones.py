@@ -25,12 +25,8 @@ ZONE_LIMITS = {
 
 
 @dataclass(frozen=True)
-class ZoneTable:
-    """A zone as a study holds it.
-
-    The top edge starts at x, y, in the coordinates of the network's file, and runs along `strike`,
-    in degrees clockwise from true north. The plane dips to its right.
-    """
+class DippingRectangle:
+    """The top edge starts at x, y and runs along `strike`, and the plane dips to its right."""
 
     x: float
     y: float
@@ -39,6 +35,10 @@ class ZoneTable:
     width_km: float
     dip: float
     top_km: float
+
+
+class ZoneTable(DippingRectangle):
+    """A zone as a study holds it: in the network file's coordinates, and from true north."""
 
 
 def check_zone(values: Mapping[str, float]) -> None:
@@ -86,7 +86,7 @@ def _read_magnitude(value: Any) -> float:
 
 
 def _read_magnitudes(value: Any) -> tuple[float, ...]:
-    return tuple(sorted({_read_magnitude(each) for each in read_list(value) or [""]}))
+    return tuple(_read_magnitude(each) for each in read_list(value) or [""])
 
 
 def _read_position(value: Any) -> tuple[float, float]:

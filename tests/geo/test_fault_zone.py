@@ -29,7 +29,7 @@ from support.zones import (
     make_network,
     rupture_distances,
     sites_at,
-)  # fmt: skip
+)
 
 METHODS = [("exact", 1e-5), ("points", 1e-3)]
 ONE_LINK = {"zone": FLAT, "critical_distance": 12, "sources": sites_at([(48e3, -25e3)])}
@@ -140,16 +140,45 @@ def test_a_bearable_acceleration_gives_a_distance_at_each_magnitude():
     assert curve(result)[0] == 1
 
 
+def test_the_curve_follows_the_order_asked():
+    asked = [7, 6, 7.5, 7]
+    result = run(magnitude=asked, map_magnitude=6.6, yearly_rate=0.01)
+    assert curve(result, "magnitude") == [*asked, 6.6]
+    assert curve(result) == approx([BRIDGE_CURVE[each] for each in (*asked, 6.6)], abs=1e-5)
+    assert result.to_dataframe("curve")["reliability"].tolist() == curve(result)
+    assert list(result.charts[0].series[0].x) == [6, 6.6, 7, 7.5]
+    assert result.summary["yearly"] == run(magnitude=[6, 7.5], yearly_rate=0.01).summary["yearly"]
+
+
+def test_estimates_come_with_their_errors():
+    result = run(demands=sites_at(BRIDGE_NODES[3:]), points=1000, yearly_rate=0.01)
+    point, yearly = result.summary["curve"][0], result.summary["yearly"]
+    demand = result.layer("demands").features.iloc[0]
+    assert result.summary["samples"] == 1000
+    assert result.to_dataframe("curve")["served_error"][0] == point["served_error"] > 0
+    assert demand["reach_err"] == point["reliability_error"]
+    assert (demand["p_year"], demand["year_err"]) == approx(
+        (yearly["probability"], yearly["probability_error"])
+    )
+    links, exact = (each.layer("links").features for each in (result, run()))
+    assert (np.abs(links["p_fail"] - exact["p_fail"]) <= 3 * links["fail_err"]).all()
+    assert not exact["fail_err"].any()
+
+
 def test_levels_chosen_demands_and_the_share_served():
     result = run(demands=sites_at(BRIDGE_NODES[1:], [100, 55, 10]), chosen_demands="1,3")
-    point, supply = (
-        result.summary["curve"][0],
-        result.layer("demands").features["p_reach"].to_numpy(),
-    )
-    assert point["levels"] == approx([supply[0], None, supply[1], None, supply[2]])
+    point = result.summary["curve"][0]
+    supply = result.layer("demands").features["p_reach"].to_numpy()
+    levels = result.to_dataframe("levels")
+    assert levels.drop(columns="magnitude").to_dict("records") == point["levels"]
+    assert levels["reliability"].tolist() == approx(supply)
+    ranges = levels[["level", "least_weight", "most_weight"]].to_numpy().tolist()
+    assert ranges == [[1, 82, 100], [3, 46, 64], [5, 10, 28]]
     assert point["served"] == approx(supply @ [100, 55, 10] / 165)
-    assert [each["reliability"] for each in point["demands"]] == approx(supply[[0, 2]])
-    assert point["chosen"] == approx(curve(run(demands=sites_at(BRIDGE_NODES[[1, 3]])))[0])
+    assert [each["reliability"] for each in point["chosen_demands"]] == approx(supply[[0, 2]])
+    assert point["chosen_reliability"] == approx(
+        curve(run(demands=sites_at(BRIDGE_NODES[[1, 3]])))[0]
+    )
     assert {chart.name for chart in result.charts} == {"curve", "levels", "chosen"}
 
 
@@ -179,14 +208,14 @@ def test_the_redundancy_view():
         5: "cuts_alone",
         6: "sole_safe",
     }
-    assert result.summary["redundancy"] == {
+    assert result.summary["paths"] == {
         "demand": "1",
         "links": 7,
         "can_fail": 5,
         "cuts_alone": 1,
     }
     closed = run(network, demands=sites_at([(70_500, -30e3)]), close="0")
-    assert closed.summary["redundancy"]["links"] == 6
+    assert closed.summary["paths"]["links"] == 6
 
 
 def test_the_return_period_matches_the_closed_form():
@@ -267,10 +296,10 @@ def test_the_sample_town(tmp_path):
     assert not network.faults
     layers = {"zone": "fault_zone", "borings": "borings", "sources": "gas_supplies"}
     settings = {option: f"{town}|{layer}" for option, layer in layers.items()}
-    explorer = explore(network, **settings)
-    weak, middling, strong = (explorer.picture(each) for each in (5.8, 6.4, 7.0))
-    assert weak.reliability.value == 1 > middling.reliability.value > strong.reliability.value
-    failing = explorer.layers(middling)[0].features.query("p_fail > 0.1")
+    result = analyse("fault-zone", network, **settings, magnitude="5.8,6.4,7", regions=0)
+    weak, middling, strong = curve(result)
+    assert weak == 1 > middling > strong
+    failing = result.layer("links").features.query("fail_6_4 > 0.1")
     assert (failing["ground"] == "soft").mean() > 0.9
 
 
@@ -278,6 +307,22 @@ def test_demand_without_supply_beforehand_is_counted_apart():
     result = run(make_network([*BRIDGE_LINKS, "0 0,10 0"], r=[*BRIDGE_KM, 50]))
     assert curve(result) == approx([0.59820], abs=1e-5)
     assert any("Even without damage" in each for each in result.warnings)
+    assert (result.summary["total_demand"], result.summary["unreachable_demand"]) == (6, 2)
+
+
+def test_a_chosen_demand_without_supply_beforehand_is_not_lost_to_the_earthquake():
+    network = make_network([*BRIDGE_LINKS, "0 0,10 0"], r=[*BRIDGE_KM, 0])
+    demands = sites_at([BRIDGE_NODES[3], (0, 0)])
+    result = run(network, demands=demands, chosen_demands="1,2", yearly_rate=0.01)
+    assert 0 < curve(result, "chosen_reliability")[0] == curve(result)[0]
+    assert result.summary["yearly_chosen"] == result.summary["yearly"]
+    assert any("left out of the chosen demands: 2." in each for each in result.warnings)
+
+
+def test_a_demand_of_no_weight_counts_and_is_said_to():
+    result = run(demands=sites_at(BRIDGE_NODES, [1, 0, 0, 0]))
+    assert (curve(result), curve(result, "served")) == (approx([BRIDGE_CURVE[7]], abs=1e-5), [1])
+    assert any("3 demands have a weight of 0" in each for each in result.assumptions)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ def test_only_wet_shallow_sand_liquefies(tmp_path):
     assert result.layer("links").features["cause"].tolist() == ["liquefaction"] * 2
     assert any("secondary sources" in each for each in result.assumptions)
     boring = result.layer("borings").features.iloc[0]
-    assert boring["p_l"] == approx((1 - 173.9 / boring["pga_gal"]) * 3 * (10 - 0.5 * 4.5), abs=0.01)
+    assert boring["pl_index"] == approx(
+        (1 - 173.9 / boring["pga_gal"]) * 3 * (10 - 0.5 * 4.5), abs=0.01
+    )
 
 
 def test_dry_sand_adds_nothing_to_the_potential_index(tmp_path):

@@ -69,6 +69,13 @@ class FaultZoneOptions(SiteOptions, CriticalOptions, EditOptions, NetworkOptions
         ge=0,
     )
 
+    @property
+    def curve_magnitudes(self) -> tuple[float, ...]:
+        """Those asked for, in their order, and then the one to map if it is not among them."""
+        if self.map_magnitude is None or self.map_magnitude in self.magnitude:
+            return self.magnitude
+        return (*self.magnitude, self.map_magnitude)
+
 
 ANALYSIS = Analysis(
     "fault-zone",

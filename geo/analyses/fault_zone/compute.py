@@ -14,12 +14,13 @@ from ...options.base import OptionError
 from ...results.common import source_layer
 from ...results.result import MapView, Result
 from . import FaultZoneOptions
-from .curves import add_curves, list_curve
+from .curves import chart_curve, list_curve, tabulate_curve
+from .explanations import boring_layers, explain_failures
 from .explorer import Explorer
-from .layers import boring_layers, element_layers, explain_failures
+from .layers import element_layers
 from .picture import Picture, format_chance
 from .ruptures import add_ruptures, zone_layer
-from .yearly import add_yearly
+from .yearly import Yearly
 
 _QUICK_SEGMENTS = 200
 """Up to this many, the exact method is chosen unasked."""
@@ -27,28 +28,36 @@ _QUICK_SEGMENTS = 200
 
 def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Progress) -> Result:
     explorer = Explorer(network, options, notes)
-    asked = explorer.demands.find((options.paths_of,) if options.paths_of else (), "paths_of")
-    magnitudes = sorted({*options.magnitude, options.map_magnitude or options.magnitude[0]})
+    paths_of = explorer.demands.find((options.paths_of,) if options.paths_of else (), "paths_of")
+    magnitudes = sorted(set(options.curve_magnitudes))
     unedited = [explorer.without_edits()] if options.has_edits else []
     exact = _choose_exact([explorer, *unedited], magnitudes)
     pictures = _run_magnitudes(explorer, magnitudes, exact, progress)
     before = _run_magnitudes(unedited[0], magnitudes, exact, progress) if unedited else []
     focus = _choose_focus(before or pictures, options.map_magnitude)
     mapped = pictures[focus]
+    rate = options.yearly_rate
+    yearly = Yearly.of(explorer, pictures, rate, progress) if rate else None
 
     progress.stage(tr("Mapping the zone"))
+    curve, sites = list_curve(explorer, pictures), explorer.sites
+    per_year = yearly.columns(sites.supply.servable) if yearly else {}
     result = Result(
         network.frame,
         mapped.sentence,
         exact=all(picture.reliability.exact for picture in (*pictures, *before)),
         summary={
-            "curve": list_curve(explorer, pictures),
+            "curve": curve,
+            "total_demand": sites.supply.weight.sum(),
+            "unreachable_demand": sites.supply.weight[~sites.supply.servable].sum(),
             "method": "exact" if exact else "points",
             "map_magnitude": mapped.magnitude,
             "zone": vars(explorer.zone.to_table(network.frame)),
         },
-        layers=element_layers(explorer.threat, explorer.sites, explorer.demands, mapped, pictures),
-        maps=_list_maps(mapped.magnitude, "demands" if explorer.sites.demands else "nodes"),
+        layers=element_layers(explorer.threat, sites, explorer.demands, mapped, pictures, per_year),
+        sheets=tabulate_curve(curve),
+        charts=[*chart_curve(explorer, pictures, before)],
+        maps=_list_maps(mapped.magnitude, "demands" if sites.demands else "nodes"),
         detail=explorer,
     )
     if mapped.chosen:
@@ -58,18 +67,17 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
                 chance=format_chance(mapped.chosen),
             )
         )
-    add_curves(result, explorer, pictures, before)
     add_ruptures(result, explorer, mapped, progress)
-    _add_redundancy(result, explorer, mapped, asked)
-    assert explorer.sites.sources is not None
+    _add_paths(result, explorer, mapped, paths_of)
+    assert sites.sources is not None
     result.layers += [
-        source_layer(network, explorer.sites.sources),
+        source_layer(network, sites.sources),
         zone_layer(explorer),
         *explain_failures(explorer.threat, mapped, options.regions, notes),
         *boring_layers(explorer.threat, mapped.magnitude),
     ]
-    if options.yearly_rate:
-        add_yearly(result, explorer, pictures, options.yearly_rate, progress)
+    if yearly:
+        yearly.add_to(result)
     if before:
         result.summary["without_edits"] = {"curve": list_curve(explorer, before)}
         result.sentences.insert(
@@ -78,7 +86,8 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
     if not any(picture.can_fail.any() for picture in (*pictures, *before)):
         result.headline = explorer.threat.describe_harmless(magnitudes[-1])
         notes.warn(result.headline)
-    _describe_method(result, explorer, pictures)
+    _count_points(result, [*pictures, *before])
+    _note_assumptions(explorer, magnitudes)
     return result
 
 
@@ -127,9 +136,7 @@ def _choose_focus(pictures: Sequence[Picture], wanted: float | None) -> int:
     return int(next((each for each in equals if margin[each] < 0), equals[-1]))
 
 
-def _add_redundancy(
-    result: Result, explorer: Explorer, picture: Picture, asked: np.ndarray
-) -> None:
+def _add_paths(result: Result, explorer: Explorer, picture: Picture, asked: np.ndarray) -> None:
     if len(asked) > 1:
         explorer.notes.warn(
             tr(
@@ -144,7 +151,7 @@ def _add_redundancy(
     result.layers += [
         layer for layer in (view.layer, view.node_layer, view.demand_layer) if len(layer.features)
     ]
-    result.summary["redundancy"] = view.summary
+    result.summary["paths"] = view.summary
     result.sentences.append(view.sentence)
 
 
@@ -176,18 +183,22 @@ def _list_maps(magnitude: float, places: str) -> list[MapView]:
     ]
 
 
-def _describe_method(result: Result, explorer: Explorer, pictures: Sequence[Picture]) -> None:
-    notes, threat = explorer.notes, explorer.threat
+def _count_points(result: Result, pictures: Sequence[Picture]) -> None:
     if points := max(picture.precision.points or 0 for picture in pictures):
+        result.summary["samples"] = points
         result.sentences.append(
             tr(
                 "From {points:,} evenly spread ruptures at each magnitude; ± is one standard error.",
                 points=points,
             )
         )
+
+
+def _note_assumptions(explorer: Explorer, magnitudes: Sequence[float]) -> None:
+    notes, threat = explorer.notes, explorer.threat
     notes.assume(tr("A rupture has the zone's shape, and is equally likely anywhere within it."))
-    note_ruptures(threat.zone, [picture.magnitude for picture in pictures], threat.area_law, notes)
-    if explorer.options.has_critical_distance and len(pictures) > 1:
+    note_ruptures(threat.zone, magnitudes, threat.area_law, notes)
+    if explorer.options.has_critical_distance and len(magnitudes) > 1:
         notes.assume(
             tr("A critical distance that is given directly is the same at every magnitude.")
         )

@@ -1,123 +1,126 @@
-"""Reliability against magnitude: the JSON curve, its table and its charts."""
+"""Reliability against magnitude: the JSON curve, its tables and its charts."""
 
-from collections.abc import Sequence
-from typing import Any, Literal, cast
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
 from ....reliability.estimates import Estimate
 from ...language import tr
 from ...results.charts import Curves, Series
-from ...results.result import Result, Sheet, summarise
-from .demands import LEVELS
+from ...results.result import Sheet, summarise
 from .explorer import Explorer
 from .picture import Picture
 
 _MOST_SERIES = 7
 
-
-def list_curve(explorer: Explorer, pictures: Sequence[Picture]) -> list[dict[str, Any]]:
-    curve = []
-    for picture in pictures:
-        point: dict[str, Any] = {
-            "magnitude": picture.magnitude,
-            **summarise("reliability", picture.reliability),
-            **summarise("served", picture.served),
-            "levels": [level and level.value for level in picture.levels],
-            "rupture_km": picture.rupture_km,
-            "can_fail": int(picture.can_fail.sum()),
-        }
-        if picture.chosen:
-            point |= summarise("chosen", picture.chosen)
-            point["demands"] = [
-                {"name": explorer.demand_names[each], "reliability": picture.demand_supply[each]}
-                for each in explorer.chosen
-            ]
-        curve.append(point)
-    return curve
+Row = dict[str, Any]
 
 
-def add_curves(
-    result: Result, explorer: Explorer, pictures: Sequence[Picture], before: Sequence[Picture]
-) -> None:
+def list_curve(explorer: Explorer, pictures: Sequence[Picture]) -> list[Row]:
+    """One point for each magnitude, in the order asked."""
+    points = {picture.magnitude: _describe(explorer, picture) for picture in pictures}
+    return [points[magnitude] for magnitude in explorer.options.curve_magnitudes]
+
+
+def _describe(explorer: Explorer, picture: Picture) -> Row:
+    names, edges = explorer.demands.names, explorer.demands.edges
+    point = {
+        "magnitude": picture.magnitude,
+        **summarise("reliability", picture.reliability),
+        **summarise("served", picture.served),
+        "can_fail": int(picture.can_fail.sum()),
+        "rupture_length_km": picture.rupture_km[0],
+        "rupture_width_km": picture.rupture_km[1],
+        "levels": [
+            {"level": level, "least_weight": edges[level], "most_weight": edges[level - 1]}
+            | summarise("reliability", chance)
+            for level, chance in picture.levels.items()
+        ],
+    }
+    if picture.chosen:
+        point |= summarise("chosen_reliability", picture.chosen)
+        point["chosen_demands"] = [
+            {"name": names[each], **summarise("reliability", picture.supply_of(each))}
+            for each in explorer.chosen
+        ]
+    return point
+
+
+def tabulate_curve(curve: Sequence[Row]) -> list[Sheet]:
+    """The curve's table, and that of its levels where demands differ in size."""
+    headings = {
+        "magnitude": tr("Magnitude"),
+        "level": tr("Demand level"),
+        "least_weight": tr("Least weight"),
+        "most_weight": tr("Most weight"),
+        "reliability": tr("Every demand keeps its supply"),
+        "reliability_error": tr("Standard error"),
+        "served": tr("Expected share of demand served"),
+        "served_error": tr("Standard error"),
+        "chosen_reliability": tr("All the chosen demands"),
+        "chosen_reliability_error": tr("Standard error"),
+        "can_fail": tr("Elements that can fail"),
+    }
+
+    def tabulate(name: str, title: str, rows: Sequence[Row]) -> Sheet:
+        keys = (key for key in headings if key in rows[0])
+        return Sheet.of(
+            name, title, {key: (headings[key], [row[key] for row in rows]) for key in keys}
+        )
+
+    sheets = [tabulate("curve", tr("Reliability against magnitude"), curve)]
+    if len(curve[0]["levels"]) > 1:
+        levels = [
+            {"magnitude": point["magnitude"], **level}
+            for point in curve
+            for level in point["levels"]
+        ]
+        sheets.append(tabulate("levels", tr("Reliability by size of demand"), levels))
+    return sheets
+
+
+def chart_curve(
+    explorer: Explorer, pictures: Sequence[Picture], before: Sequence[Picture]
+) -> list[Curves]:
     """`before` holds the pictures without what-if edits, if there are any edits."""
-    magnitudes = [picture.magnitude for picture in pictures]
+    magnitudes, demands = [picture.magnitude for picture in pictures], explorer.demands
     exact = all(picture.reliability.exact for picture in (*pictures, *before))
+    caption = "" if exact else tr("Bands show 95 % intervals; they may be too thin to see.")
 
     def trace(
-        label: str, chances: Sequence[Estimate | None], line: Literal["marked", "dashed"] = "marked"
+        label: str, chances: Iterable[Estimate], line: Literal["marked", "dashed"] = "marked"
     ) -> Series:
-        known = cast(Sequence[Estimate], chances)
-        value, low, high = (
-            [getattr(each, part) for each in known] for part in ("value", "low", "high")
+        value, low, high = zip(
+            *((each.value, each.low, each.high) for each in chances), strict=True
         )
         return Series(label, magnitudes, value, low, high, line)
 
-    def chart(name: str, title: str, y_label: str, series: Sequence[Series]) -> None:
-        caption = "" if exact else tr("Bands show 95 % intervals; they may be too thin to see.")
-        result.charts.append(
-            Curves(name, title, tr("Magnitude"), y_label, series, True, caption=caption)
-        )
+    def chart(name: str, title: str, y_label: str, series: Sequence[Series]) -> Curves:
+        return Curves(name, title, tr("Magnitude"), y_label, series, percent=True, caption=caption)
 
-    every = trace(tr("Every demand keeps its supply"), [each.reliability for each in pictures])
-    served = trace(tr("Expected share of demand served"), [each.served for each in pictures])
-    unedited = [
-        trace(
-            tr("Every demand, without your changes"),
-            [each.reliability for each in before],
-            "dashed",
-        )
+    series = [
+        trace(tr("Every demand keeps its supply"), (each.reliability for each in pictures)),
+        trace(tr("Expected share of demand served"), (each.served for each in pictures)),
     ]
-    chart(
-        "curve",
-        tr("Reliability against magnitude"),
-        tr("Chance or share"),
-        [every, served, *(unedited if before else ())],
-    )
-    columns = {
-        "magnitude": (tr("Magnitude"), magnitudes),
-        "reliability": (every.label, every.y),
-        "reliability_error": (tr("Standard error"), [each.reliability.error for each in pictures]),
-        "served": (served.label, served.y),
-        "can_fail": (tr("Elements that can fail"), [int(each.can_fail.sum()) for each in pictures]),
-    }
+    if before:
+        label = tr("Every demand, without your changes")
+        series.append(trace(label, (each.reliability for each in before), "dashed"))
+    charts = [chart("curve", tr("Reliability against magnitude"), tr("Chance or share"), series)]
 
-    edges = explorer.demands.edges
-    levels = {
-        f"level_{index + 1}": trace(
-            tr(
-                "Level {level}: {low:,.5g} to {high:,.5g}",
-                level=index + 1,
-                low=edges[index + 1],
-                high=edges[index],
-            ),
-            [each.levels[index] for each in pictures],
-        )
-        for index in range(LEVELS)
-        if pictures[0].levels[index] and edges[0] > edges[-1]
-    }
-    if levels:
-        chart(
-            "levels",
-            tr("Reliability by size of demand"),
-            tr("Chance that all keep their supply"),
-            [*levels.values()],
-        )
-    columns |= {key: (series.label, series.y) for key, series in levels.items()}
-
-    if len(explorer.chosen):
-        together = trace(tr("All the chosen demands"), [each.chosen for each in pictures], "dashed")
-        singly = [
-            trace(
-                explorer.demand_names[demand],
-                [each.precision.estimate(each.demand_supply[demand]) for each in pictures],
-            )
-            for demand in explorer.chosen[:_MOST_SERIES]
+    if len(pictures[0].levels) > 1:
+        series = [
+            trace(demands.label_level(level), (each.levels[level] for each in pictures))
+            for level in pictures[0].levels
         ]
-        shown = singly if len(explorer.chosen) <= _MOST_SERIES else []
-        chart(
-            "chosen",
-            tr("Reliability of the chosen demands"),
-            tr("Chance of keeping supply"),
-            [together, *shown],
-        )
-        columns["chosen"] = (together.label, together.y)
-    result.sheets.append(Sheet.of("curve", tr("Reliability against magnitude"), columns))
+        title = tr("Reliability by size of demand")
+        charts.append(chart("levels", title, tr("Chance that all keep their supply"), series))
+
+    if together := [each.chosen for each in pictures if each.chosen]:
+        series = [trace(tr("All the chosen demands"), together, "dashed")]
+        if len(explorer.chosen) <= _MOST_SERIES:
+            series += [
+                trace(demands.names[demand], (each.supply_of(demand) for each in pictures))
+                for demand in explorer.chosen
+            ]
+        title = tr("Reliability of the chosen demands")
+        charts.append(chart("chosen", title, tr("Chance of keeping supply"), series))
+    return charts

@@ -47,20 +47,24 @@ class Demands:
                 )
             )
         warn_of_unservable(network, sites, notes)
+        if weightless := int((supply.servable & (weight == 0)).sum()):
+            notes.assume(
+                tr(
+                    "{count:,} demands have a weight of 0, and still count in the chance that every "
+                    "demand keeps its supply. Leave them out with --only-demands.",
+                    count=weightless,
+                )
+            )
         if sites.demands:
             names, xy = sites.demands.names, shapely.get_coordinates(sites.demands.points)
         elif network.node_table:
             names, xy = network.node_table.names(), network.node_xy
         else:
-            names, xy = (
-                np.array([f"#{node}" for node in supply.demands], dtype=object),
-                network.node_xy,
-            )
+            names = np.array([f"#{node}" for node in supply.demands], dtype=object)
+            xy = network.node_xy
         edges = np.linspace(weight.max(), weight[supply.servable].min(), LEVELS + 1)
-        level = 1 + (weight[:, None] < edges[1:-1]).sum(axis=1)
-        return cls(
-            names, xy, weight, np.where(supply.servable, level, 0), edges, sites.demands is None
-        )
+        level = np.where(supply.servable, 1 + (weight[:, None] < edges[1:-1]).sum(axis=1), 0)
+        return cls(names, xy, weight, level, edges, are_nodes=sites.demands is None)
 
     def label(self, demand: int) -> str:
         """A demand's name, as it may begin a sentence."""
@@ -68,6 +72,23 @@ class Demands:
         if self.are_nodes:
             return tr("Node {name}", name=name.removeprefix("#"))
         return tr("Demand {name}", name=name[1:]) if name.startswith("#") else name
+
+    def label_level(self, level: int) -> str:
+        low, high = self.edges[level], self.edges[level - 1]
+        return tr("Level {level}: {low:,.5g} to {high:,.5g}", level=level, low=low, high=high)
+
+    def choose(self, wanted: tuple[str, ...], notes: Notes) -> Ints:
+        """The chosen demands, without those that have no supply to lose."""
+        chosen = self.find(wanted, "chosen_demands")
+        if len(unservable := chosen[self.level[chosen] == 0]):
+            notes.warn(
+                tr(
+                    "These have no supply even without damage, and are left out of the chosen "
+                    "demands: {names}.",
+                    names=name_some(self.names[unservable]),
+                )
+            )
+        return np.setdiff1d(chosen, unservable)
 
     def group(self, chosen: Ints) -> list[Ints]:
         """All demands, those of each level, and the chosen ones."""

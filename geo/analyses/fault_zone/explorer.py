@@ -31,7 +31,8 @@ from ...sites import attach_sites
 from ...text import format_percent
 from . import FaultZoneOptions
 from .demands import Demands
-from .layers import colour_demands, colour_links, element_layers, sketch_buffers
+from .explanations import sketch_buffers
+from .layers import colour_demands, colour_links
 from .picture import Outcome, Picture, Precision
 from .redundancy import Redundancy, view_redundancy
 
@@ -49,7 +50,7 @@ class Explorer:
         self.threat = Threat.load(network, options, self.notes)
         self.sites = attach_sites(network, options, self.notes)
         self.demands = Demands.of(network, self.sites, self.notes)
-        self.chosen = self.demands.find(options.chosen_demands, "chosen_demands")
+        self.chosen = self.demands.choose(options.chosen_demands, self.notes)
         overrides = _read_overrides(network, options, self.notes)
         self.trial = Trial(self.sites.supply, overrides, self.demands.group(self.chosen))
         self._points = spread_points(options.points or DEFAULT_POINTS)
@@ -57,10 +58,6 @@ class Explorer:
     @property
     def zone(self) -> FaultZone:
         return self.threat.zone
-
-    @property
-    def demand_names(self) -> np.ndarray:
-        return self.demands.names
 
     def with_zone(self, zone: FaultZone) -> Explorer:
         moved = copy(self)
@@ -74,9 +71,6 @@ class Explorer:
             self.trial, overrides=_read_overrides(self.network, plain.options, Notes())
         )
         return plain
-
-    def position_at(self, xy: ArrayLike, magnitude: float) -> Position:
-        return self.zone.position_at(xy, magnitude, self.threat.area_law)
 
     def nearest_demand(self, xy: ArrayLike) -> int:
         return int(np.hypot(*(self.demands.xy - np.asarray(xy)).T).argmin())
@@ -106,21 +100,20 @@ class Explorer:
             for group, loss in zip(self.trial.groups, tally.group_loss, strict=True)
         )
         assert every is not None
-        supplied, share = (
-            1 - tally.unreached[self.sites.supply.demands],
-            self.demands.weight / self.demands.weight.sum(),
-        )
+        supplied = 1 - tally.unreached[self.sites.supply.demands]
+        share = self.demands.weight / self.demands.weight.sum()
+        # Neighbours' errors go together, so they are added rather than averaged away.
+        served = precision.estimate(round(share @ supplied, 12), share @ precision.error(supplied))
         critical, links = self.threat.critical_km(magnitude), exposure.link_count
         return Picture(
             magnitude,
             (float(exposure.rupture_km[0]), float(exposure.rupture_km[1])),
             positions,
             precision,
-            every,
-            levels,
-            chosen,
-            # Neighbours' errors go together, so they are added rather than averaged away.
-            precision.estimate(round(share @ supplied, 12), share @ precision.error(supplied)),
+            reliability=every,
+            levels={level: chance for level, chance in enumerate(levels, start=1) if chance},
+            chosen=chosen,
+            served=served,
             link_failure=tally.failure[:links],
             node_failure=tally.failure[links:],
             node_supply=1 - tally.unreached[: exposure.node_count],
@@ -130,12 +123,8 @@ class Explorer:
             can_fail=self.trial.overrides.apply_to(exposure.can_fail),
         )
 
-    def layers(self, picture: Picture) -> list[Layer]:
-        """The links, the nodes and any demands, coloured by their chances."""
-        return element_layers(self.threat, self.sites, self.demands, picture)
-
     def sketch(self, magnitude: float) -> tuple[list[Layer], str]:
-        """Fewer positions and columns than `picture` and `layers`, to keep up with a slider."""
+        """Layers and a sentence from few positions and with few columns, to keep up with a slider."""
         quick = copy(self)
         quick._points = spread_points(min(len(self._points), _SKETCH_POINTS))
         picture, links = quick.picture(magnitude), self._bare_links.copy(deep=False)
@@ -182,7 +171,7 @@ class Explorer:
         )
 
     def redundancy(self, demand: int, magnitude: float) -> Redundancy:
-        """What one demand, given by its place in `demand_names`, depends on."""
+        """What one demand, given by its place in `demands`, depends on."""
         can_fail = self.trial.overrides.apply_to(self.threat.exposure(magnitude).can_fail)
         return view_redundancy(self.network, self.trial, self.demands, demand, magnitude, can_fail)
 

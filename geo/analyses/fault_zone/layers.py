@@ -1,27 +1,19 @@
-"""The network, coloured by one picture, and the shapes that explain it."""
+"""The network and its demands, coloured by one picture."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import shapely
 from geopandas import GeoDataFrame
-from numpy.typing import ArrayLike
 
-from ....reliability.arrays import Floats, Ints
+from ....reliability.arrays import Bools, Floats
 from ...hazard.critical import Threat
-from ...hazard.outlines import draw_buffers, draw_regions
 from ...language import tr
 from ...network import Network
-from ...notes import Notes
 from ...results.result import Layer
-from ...results.styles import PALETTE, RAMP, Plain, Style, Swatch, style_ranges, style_risk
+from ...results.styles import Style, style_risk
 from ...sites import Attachment
-from ...topology.lines import least_in_groups
 from .demands import Demands
 from .picture import Picture
-
-_SKETCH_GRID = 7
-_BORING_BREAKS_GAL = (150, 200, 300, 450)
 
 
 def element_layers(
@@ -29,32 +21,36 @@ def element_layers(
     sites: Attachment,
     demands: Demands,
     picture: Picture,
-    others: Sequence[Picture] = (),
+    curve: Sequence[Picture],
+    yearly: Mapping[str, Floats],
 ) -> list[Layer]:
-    """Each of the `others` adds a column, named after its magnitude."""
-    network, supply, error = threat.network, sites.supply, picture.precision.error
-    link_count, causes = network.graph.link_count, threat.causes(picture.magnitude)
-    tags = _tag(others)
+    """Each picture of the `curve` adds a column. Those of `yearly` go to the places served."""
+    network = threat.network
+    link_error, node_error = np.split(picture.failure_error, [network.graph.link_count])
+    link_cause, node_cause = np.split(threat.causes(picture.magnitude), [network.graph.link_count])
+    tagged = {str(each.magnitude).replace(".", "_"): each for each in curve}
     links = network.link_frame(
         p_fail=picture.link_failure,
-        p_error=np.where(picture.can_fail[:link_count], error(picture.link_failure), 0),
+        fail_err=link_error,
         crit_km=picture.link_km.max(axis=1),
-        cause=causes[:link_count],
-        **{f"fail_{tag}": each.link_failure for tag, each in tags.items()},
+        cause=link_cause,
+        **{f"fail_{tag}": each.link_failure for tag, each in tagged.items()},
     )
+    servable = sites.supply.reach.undamaged[: network.graph.node_count]
     nodes = network.node_frame(
-        **_describe_supply(
-            picture, picture.node_supply, supply.reach.undamaged[: network.graph.node_count]
-        ),
+        **_describe_supply(picture, picture.node_supply, servable),
         p_fail=picture.node_failure,
+        fail_err=node_error,
         crit_km=picture.node_km,
-        cause=causes[link_count:],
-        **{f"sup_{tag}": each.node_supply for tag, each in tags.items()},
+        cause=node_cause,
+        **(yearly if demands.are_nodes else {}),
+        **{f"reach_{tag}": each.node_supply for tag, each in tagged.items()},
     )
+    by_magnitude = {f"reach_{tag}": each.demand_supply for tag, each in tagged.items()}
     return [
         colour_links(links),
         Layer("nodes", tr("Nodes"), nodes, _style_cut_off(), "dot"),
-        *colour_demands(network, sites, demands, picture, others),
+        *colour_demands(network, sites, demands, picture, **yearly, **by_magnitude),
     ]
 
 
@@ -63,11 +59,7 @@ def colour_links(links: GeoDataFrame) -> Layer:
 
 
 def colour_demands(
-    network: Network,
-    sites: Attachment,
-    demands: Demands,
-    picture: Picture,
-    others: Sequence[Picture] = (),
+    network: Network, sites: Attachment, demands: Demands, picture: Picture, **columns: Floats
 ) -> list[Layer]:
     """One layer, or none where the demands are the nodes."""
     if not sites.demands:
@@ -77,19 +69,15 @@ def colour_demands(
         **_describe_supply(picture, picture.demand_supply, sites.supply.servable),
         weight=sites.supply.weight,
         level=demands.level,
-        **{f"sup_{tag}": each.demand_supply for tag, each in _tag(others).items()},
+        **columns,
     )
     return [Layer("demands", tr("Demands"), features, _style_cut_off())]
 
 
-def _tag(pictures: Sequence[Picture]) -> dict[str, Picture]:
-    return {f"m{each.magnitude:g}".replace(".", "_"): each for each in pictures}
-
-
-def _describe_supply(picture: Picture, chance: Floats, servable: np.ndarray) -> dict[str, Floats]:
+def _describe_supply(picture: Picture, chance: Floats, servable: Bools) -> dict[str, Floats]:
     return {
         "p_reach": chance,
-        "p_error": np.where(servable, picture.precision.error(chance), 0),
+        "reach_err": np.where(servable, picture.precision.error(chance), 0),
         "p_cut_off": np.where(servable, 1 - chance, np.nan),
     }
 
@@ -98,83 +86,3 @@ def _style_cut_off() -> Style:
     return style_risk(
         "p_cut_off", tr("Chance of being cut off"), missing=tr("cut off even without damage")
     )
-
-
-def explain_failures(threat: Threat, picture: Picture, most: int, notes: Notes) -> list[Layer]:
-    """The ground buffers and influence regions of the elements likeliest to fail."""
-    failure = np.concatenate([picture.link_failure, picture.node_failure])
-    critical = threat.critical_km(picture.magnitude).max(axis=1)
-    ranked = np.lexsort((-critical, -failure))
-    ranked = ranked[critical[ranked] > 0]
-    if 0 < most < len(ranked):
-        notes.assume(
-            tr(
-                "Buffers and influence regions are drawn for the {most:,} elements likeliest to fail, "
-                "of {count:,} with a critical distance. Raise --regions for more.",
-                most=most,
-                count=len(ranked),
-            )
-        )
-    if not len(ranked := ranked[:most]):
-        return []
-    elements, buffers = draw_buffers(threat, picture.magnitude, ranked)
-    identities = _identify(threat, picture.magnitude, elements)
-    layers = [_buffer_layer(threat.network.frame.make_features(buffers, identities))]
-    elements, regions = draw_regions(threat, picture.magnitude, ranked)
-    if len(elements):
-        columns = {**_identify(threat, picture.magnitude, elements), "p_fail": failure[elements]}
-        style = Plain(Swatch(tr("A rupture centred here breaks something"), RAMP[2]))
-        features = threat.network.frame.make_features(regions, columns)
-        layers.append(Layer("regions", tr("Influence regions"), features, style))
-    return layers
-
-
-def sketch_buffers(threat: Threat, magnitude: float) -> Layer:
-    """One outline, round the buffers of the most exposed element in each square of a grid."""
-    network, critical = threat.network, threat.critical_km(magnitude).max(axis=1)
-    elements = np.flatnonzero(critical)
-    if len(elements) > _SKETCH_GRID**2:
-        xy = np.vstack([network.node_xy[network.graph.tail], network.node_xy])[elements]
-        square = (xy - xy.min(axis=0)) // (1 + np.ptp(xy, axis=0).max() / _SKETCH_GRID)
-        elements = elements[least_in_groups(-critical[elements], *square.T)]
-    whole = shapely.get_parts(shapely.union_all(draw_buffers(threat, magnitude, elements)[1]))
-    return _buffer_layer(GeoDataFrame(geometry=whole, crs=network.frame.metric))
-
-
-def boring_layers(threat: Threat, magnitude: float) -> list[Layer]:
-    """Any borings, with their liquefaction potential under the nearest rupture."""
-    if (borings := threat.capacity.borings) is None or threat.attenuation is None:
-        return []
-    strongest = threat.attenuation.pga_gal(
-        magnitude, threat.zone.distance_km(borings.xy), threat.depth_km
-    )
-    columns: dict[str, ArrayLike] = {
-        "name": [log.name for log in borings.logs],
-        "crit_gal": np.where(np.isinf(borings.critical_gal), np.nan, borings.critical_gal),
-        "pga_gal": strongest,
-        "p_l": [log.potential_index(pga) for log, pga in zip(borings.logs, strongest, strict=True)],
-    }
-    style = style_ranges(
-        "crit_gal",
-        tr("Liquefies at (gal)"),
-        _BORING_BREAKS_GAL,
-        low_is_bad=True,
-        missing=tr("never"),
-    )
-    features = threat.network.frame.make_features(shapely.points(borings.xy), columns)
-    return [Layer("borings", tr("Borings"), features, style, "square")]
-
-
-def _buffer_layer(features: GeoDataFrame) -> Layer:
-    style = Plain(Swatch(tr("Within a critical distance"), PALETTE[4]))
-    return Layer("buffers", tr("Ground buffers"), features, style)
-
-
-def _identify(threat: Threat, magnitude: float, elements: Ints) -> dict[str, np.ndarray]:
-    links = threat.network.graph.link_count
-    return {
-        "element": np.where(elements < links, "link", "node"),
-        "number": np.where(elements < links, elements, elements - links),
-        "crit_km": threat.critical_km(magnitude)[elements].max(axis=1),
-        "cause": threat.causes(magnitude)[elements],
-    }

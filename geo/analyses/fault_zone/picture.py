@@ -46,7 +46,7 @@ class Picture:
     precision: Precision
     reliability: Estimate
     """The chance that every demand keeps its supply."""
-    levels: list[Estimate | None]
+    levels: dict[int, Estimate]
     """The same for each demand level that has any demands."""
     chosen: Estimate | None
     served: Estimate
@@ -60,6 +60,18 @@ class Picture:
     node_km: Floats
     can_fail: Bools
     """For each link and then each node. This is exact, whatever the method."""
+
+    @property
+    def failure(self) -> Floats:
+        """For each link and then each node."""
+        return np.concatenate([self.link_failure, self.node_failure])
+
+    @property
+    def failure_error(self) -> Floats:
+        return np.where(self.can_fail, self.precision.error(self.failure), 0)
+
+    def supply_of(self, demand: int) -> Estimate:
+        return self.precision.estimate(self.demand_supply[demand])
 
     @property
     def sentence(self) -> str:
@@ -92,6 +104,6 @@ def format_chance(chance: Estimate) -> str:
     >>> format_chance(Estimate(0.59821, 0.00094, 0, 1)), format_chance(Estimate.exactly(0.5))
     ('59.82 ± 0.09 %', '50 %')
     """
-    return (
-        format_percent(chance.value) if chance.exact else format_share(chance.value, chance.error)
-    )
+    if chance.exact:
+        return format_percent(chance.value)
+    return format_share(chance.value, chance.error)

@@ -14,7 +14,8 @@ from ...results.result import Layer
 from ...results.styles import NEUTRAL, PALETTE, RAMP, Categories, Plain, Swatch
 from .demands import Demands
 
-ROLES = ("safe", "sole_safe", "can_fail", "cuts_alone")
+_ROLES = ("safe", "sole_safe", "can_fail", "cuts_alone")
+"""Indexed by two bits: whether an element can fail, and whether it alone would cut supply."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ def view_redundancy(
     alone = np.isin(elements, np.concatenate([lone_links, links + lone_nodes]))
     used = np.concatenate([link[pieces], links + graph.tail[pieces], links + graph.head[pieces]])
     on_path = np.isin(elements, used) | alone
-    role = np.array(ROLES)[2 * can_fail + alone]
+    role = np.array(_ROLES)[2 * can_fail + alone]
     counts = {
         "links": int(on_path[:links].sum()),
         "can_fail": int((on_path & can_fail).sum()),
@@ -63,10 +64,9 @@ def view_redundancy(
         )
     style = _style_roles()
     path_links = network.link_frame(role=role[:links])[on_path[:links]].reset_index(drop=True)
-    weak_nodes = network.node_frame(role=role[links:])[(on_path & can_fail)[links:]].reset_index(
-        drop=True
-    )
-    place = network.frame.make_features(shapely.points(demands.xy[[demand]]), {"site": [name]})
+    weak = (on_path & can_fail)[links:]
+    weak_nodes = network.node_frame(role=role[links:])[weak].reset_index(drop=True)
+    place = network.frame.make_features(shapely.points(demands.xy[[demand]]), {"name": [name]})
     return Redundancy(
         Layer("paths", tr("Supply paths"), path_links, style),
         Layer("path_nodes", tr("Nodes on the supply paths"), weak_nodes, style, "dot"),
@@ -84,4 +84,4 @@ def _style_roles() -> Categories:
         Swatch(tr("cuts it off alone"), RAMP[4], 3.0),
         Swatch(tr("other"), NEUTRAL),
     )
-    return Categories("role", tr("Supply paths"), ROLES, swatches)
+    return Categories("role", tr("Supply paths"), _ROLES, swatches)

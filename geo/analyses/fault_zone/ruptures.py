@@ -42,6 +42,13 @@ def add_ruptures(result: Result, explorer: Explorer, picture: Picture, progress:
     grid, squares = _divide(explorer.zone.drawn, np.array(picture.rupture_km))
     positions = np.vstack([grid, picture.positions])
     cut_off = explorer.cut_off_at(magnitude, positions, progress)
+    if explorer.trial.overrides.is_random:
+        explorer.notes.assume(
+            tr(
+                "The map of rupture centres and the worst rupture show one random draw, at each "
+                "position, of the links whose survival lies between 0 and 1."
+            )
+        )
     columns = {
         "cut_off": cut_off[: len(grid)],
         "cut_share": cut_off[: len(grid)] / total,
@@ -58,16 +65,17 @@ def add_ruptures(result: Result, explorer: Explorer, picture: Picture, progress:
     # Of the positions that tie, the one most amid them stands for them best.
     worst = positions[cut_off >= cut_off.max() * (1 - 1e-12)]
     along, down = worst[np.hypot(*(worst - worst.mean(axis=0)).T).argmin()].tolist()
-    outcome = explorer.strike(magnitude, (along, down))
-    rupture = explorer.zone.rupture(magnitude, (along, down), explorer.threat.area_law)
+    rupture, drawn = (
+        zone.rupture(magnitude, (along, down), explorer.threat.area_law)
+        for zone in (explorer.zone, explorer.zone.drawn)
+    )
     x, y = frame.to_source(rupture.corners().mean(axis=0, keepdims=True))[0]
-    depth = float(rupture.depth_km(rupture.width_km / 2))
     facts = {
         "along": along,
         "down": down,
         "x": x,
         "y": y,
-        "depth_km": depth,
+        "depth_km": rupture.middle_depth_km,
         "cut_off": cut_off.max(),
     }
     result.summary["worst_rupture"] = facts
@@ -75,14 +83,14 @@ def add_ruptures(result: Result, explorer: Explorer, picture: Picture, progress:
         tr(
             "The worst rupture found cuts off {cut_off:,.10g} of {total:,.10g} {unit} ({share}). "
             "It is centred {depth:.1f} km deep.",
-            depth=depth,
+            depth=rupture.middle_depth_km,
             cut_off=round(cut_off.max(), 2),
             total=round(total, 2),
             unit=explorer.sites.unit,
             share=format_percent(round(cut_off.max() / total, 12)),
         )
     )
-    outline = np.array([shapely.LineString(outcome.outline[[0, 1, 2, 3, 0]])])
+    outline = np.array([shapely.LineString(drawn.corners()[[0, 1, 2, 3, 0]])])
     features = frame.make_features(outline, {key: [value] for key, value in facts.items()})
     title = tr("Worst rupture")
     result.layers.append(Layer("worst", title, features, Plain(Swatch(title, PALETTE[2], 2.5))))

@@ -1,9 +1,14 @@
 """How often supply is lost, given how often the zone has earthquakes."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ....reliability.arrays import Bools, Floats
 from ....reliability.estimates import Z95
 from ....reliability.progress import Progress
 from ....reliability.rupture.recurrence import average_over_magnitudes, spread_magnitudes
@@ -14,50 +19,80 @@ from .explorer import Explorer
 from .picture import Picture
 
 
-def add_yearly(
-    result: Result, explorer: Explorer, known: Sequence[Picture], rate: float, progress: Progress
-) -> None:
-    options = explorer.options
-    magnitudes = spread_magnitudes(options.magnitude[0], options.magnitude[-1])
-    pictures = {picture.magnitude: picture for picture in known}
-    losses, errors = [], []
-    for magnitude in magnitudes.tolist():
-        progress.stage(tr("Yearly chance: magnitude {magnitude:g}", magnitude=magnitude))
-        picture = pictures.get(magnitude) or explorer.picture(magnitude, progress=progress)
-        groups = [picture.reliability, picture.chosen or picture.reliability]
-        losses.append(1 - np.concatenate([[each.value for each in groups], picture.demand_supply]))
-        errors.append([each.error for each in groups])
-    loss, step_error = average_over_magnitudes(magnitudes, np.array(losses), options.b_value)
-    spread = (
-        step_error[:2]
-        + Z95 * average_over_magnitudes(magnitudes, np.array(errors), options.b_value)[0]
-    )
+@dataclass(frozen=True, eq=False)
+class Yearly:
+    """Losses of supply over a range of magnitudes."""
 
-    result.exact &= len(magnitudes) == 1
-    result.summary["yearly"] = _describe(rate, loss[0], spread[0])
-    result.sentences.insert(0, _word(tr("Some demand"), result.summary["yearly"]))
-    if len(explorer.chosen):
-        result.summary["yearly_chosen"] = _describe(rate, loss[1], spread[1])
-        result.sentences.insert(1, _word(tr("Some chosen demand"), result.summary["yearly_chosen"]))
-    features = result.layer("demands" if explorer.sites.demands else "nodes").features
-    yearly = np.where(explorer.sites.supply.servable, -np.expm1(-rate * loss[2:]), np.nan)
-    features["p_year"] = yearly
-    explorer.notes.assume(
-        tr(
-            "The zone has {rate:g} earthquakes a year of magnitude {low:g} to {high:g}, at random times, "
-            "with a Gutenberg-Richter b of {b:g}. Smaller and larger ones are not counted.",
-            rate=rate,
-            low=magnitudes[0],
-            high=magnitudes[-1],
-            b=options.b_value,
+    rate: float
+    """Earthquakes a year."""
+    b_value: float
+    pictures: Sequence[Picture]
+
+    @classmethod
+    def of(
+        cls, explorer: Explorer, known: Sequence[Picture], rate: float, progress: Progress
+    ) -> Yearly:
+        """Fill in the magnitudes between those that are `known`."""
+        options, at_hand = explorer.options, {picture.magnitude: picture for picture in known}
+        pictures = []
+        for magnitude in spread_magnitudes(min(options.magnitude), max(options.magnitude)).tolist():
+            progress.stage(tr("Yearly chance: magnitude {magnitude:g}", magnitude=magnitude))
+            pictures.append(
+                at_hand.get(magnitude) or explorer.picture(magnitude, progress=progress)
+            )
+        explorer.notes.assume(
+            tr(
+                "The zone has {rate:g} earthquakes a year of magnitude {low:g} to {high:g}, at random times, "
+                "with a Gutenberg-Richter b of {b:g}. Smaller and larger ones are not counted.",
+                rate=rate,
+                low=pictures[0].magnitude,
+                high=pictures[-1].magnitude,
+                b=options.b_value,
+            )
         )
-    )
+        return cls(rate, options.b_value, pictures)
 
+    def columns(self, servable: Bools) -> dict[str, Floats]:
+        """Each demand's chance a year of losing its supply."""
+        figures = self._describe(
+            [each.demand_supply for each in self.pictures],
+            [each.precision.error(each.demand_supply) for each in self.pictures],
+        )
+        return {
+            "p_year": np.where(servable, figures["probability"], np.nan),
+            "year_err": np.where(servable, figures["probability_error"], np.nan),
+        }
 
-def _describe(rate: float, loss: float, spread: float) -> dict[str, float]:
-    value, low, high = -np.expm1(-rate * np.clip([loss, loss - spread, loss + spread], 0, 1))
-    period = 1 / (rate * loss) if loss else np.inf
-    return {"probability": value, "low": low, "high": high, "return_period_years": period}
+    def add_to(self, result: Result) -> None:
+        result.exact &= len(self.pictures) == 1
+        if points := max(picture.precision.points or 0 for picture in self.pictures):
+            result.summary["samples"] = points
+        groups = [("yearly", tr("Some demand"), [each.reliability for each in self.pictures])]
+        if chosen := [each.chosen for each in self.pictures if each.chosen]:
+            groups.append(("yearly_chosen", tr("Some chosen demand"), chosen))
+        for place, (key, who, chances) in enumerate(groups):
+            result.summary[key] = self._describe(
+                [each.value for each in chances], [each.error for each in chances]
+            )
+            result.sentences.insert(place, _word(who, result.summary[key]))
+
+    def _describe(self, kept: ArrayLike, errors: ArrayLike) -> dict[str, Floats]:
+        """Yearly figures, from the chance of keeping supply at each magnitude."""
+        magnitudes = np.array([picture.magnitude for picture in self.pictures])
+        loss, step_bound = average_over_magnitudes(magnitudes, 1 - np.array(kept), self.b_value)
+        error, _ = average_over_magnitudes(magnitudes, np.array(errors), self.b_value)
+        spread = step_bound + Z95 * error
+        value, low, high = -np.expm1(
+            -self.rate * np.clip([loss, loss - spread, loss + spread], 0, 1)
+        )
+        with np.errstate(divide="ignore"):
+            return {
+                "probability": value,
+                "probability_error": (high - low) / 2 / Z95,
+                "low": low,
+                "high": high,
+                "return_period_years": 1 / (self.rate * loss),
+            }
 
 
 def _word(who: str, yearly: dict[str, float]) -> str:
@@ -70,5 +105,5 @@ def _word(who: str, yearly: dict[str, float]) -> str:
         "{who} loses its supply about once in {years:,.10g} years: a chance of {chance} a year.",
         who=who,
         years=float(f"{yearly['return_period_years']:.2g}"),
-        chance=format_share(yearly["probability"], (yearly["high"] - yearly["low"]) / 2 / Z95),
+        chance=format_share(yearly["probability"], yearly["probability_error"]),
     )

@@ -1,0 +1,104 @@
+"""The shapes that explain why elements fail: buffers, influence regions and borings."""
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from numpy.typing import ArrayLike
+
+from ....reliability.arrays import Ints
+from ...hazard.critical import Threat
+from ...hazard.outlines import draw_buffers, draw_regions
+from ...language import tr
+from ...notes import Notes
+from ...results.result import Layer
+from ...results.styles import PALETTE, RAMP, Plain, Swatch, style_ranges
+from ...topology.lines import least_in_groups
+from .picture import Picture
+
+_SKETCH_GRID = 7
+_BORING_BREAKS_GAL = (150, 200, 300, 450)
+
+
+def explain_failures(threat: Threat, picture: Picture, most: int, notes: Notes) -> list[Layer]:
+    """The ground buffers and influence regions of the elements likeliest to fail."""
+    critical = threat.critical_km(picture.magnitude).max(axis=1)
+    ranked = np.lexsort((-critical, -picture.failure))
+    ranked = ranked[critical[ranked] > 0]
+    if 0 < most < len(ranked):
+        notes.assume(
+            tr(
+                "Buffers and influence regions are drawn for the {most:,} elements likeliest to fail, "
+                "of {count:,} with a critical distance. Raise --regions for more.",
+                most=most,
+                count=len(ranked),
+            )
+        )
+    if not len(ranked := ranked[:most]):
+        return []
+    elements, buffers = draw_buffers(threat, picture.magnitude, ranked)
+    identities = _identify(threat, picture.magnitude, elements)
+    layers = [_buffer_layer(threat.network.frame.make_features(buffers, identities))]
+    elements, regions = draw_regions(threat, picture.magnitude, ranked)
+    if len(elements):
+        columns = {
+            **_identify(threat, picture.magnitude, elements),
+            "p_fail": picture.failure[elements],
+            "fail_err": picture.failure_error[elements],
+        }
+        style = Plain(Swatch(tr("A rupture centred here breaks something"), RAMP[2]))
+        features = threat.network.frame.make_features(regions, columns)
+        layers.append(Layer("regions", tr("Influence regions"), features, style))
+    return layers
+
+
+def sketch_buffers(threat: Threat, magnitude: float) -> Layer:
+    """One outline, round the buffers of the most exposed element in each square of a grid."""
+    network, critical = threat.network, threat.critical_km(magnitude).max(axis=1)
+    elements = np.flatnonzero(critical)
+    if len(elements) > _SKETCH_GRID**2:
+        xy = np.vstack([network.node_xy[network.graph.tail], network.node_xy])[elements]
+        square = (xy - xy.min(axis=0)) // (1 + np.ptp(xy, axis=0).max() / _SKETCH_GRID)
+        elements = elements[least_in_groups(-critical[elements], *square.T)]
+    whole = shapely.get_parts(shapely.union_all(draw_buffers(threat, magnitude, elements)[1]))
+    return _buffer_layer(GeoDataFrame(geometry=whole, crs=network.frame.metric))
+
+
+def boring_layers(threat: Threat, magnitude: float) -> list[Layer]:
+    """Any borings, with their liquefaction potential under the nearest rupture."""
+    if (borings := threat.capacity.borings) is None or threat.attenuation is None:
+        return []
+    strongest = threat.attenuation.pga_gal(
+        magnitude, threat.zone.distance_km(borings.xy), threat.zone.middle_depth_km
+    )
+    columns: dict[str, ArrayLike] = {
+        "name": [log.name for log in borings.logs],
+        "crit_gal": np.where(np.isinf(borings.critical_gal), np.nan, borings.critical_gal),
+        "pga_gal": strongest,
+        "pl_index": [
+            log.potential_index(pga) for log, pga in zip(borings.logs, strongest, strict=True)
+        ],
+    }
+    style = style_ranges(
+        "crit_gal",
+        tr("Liquefies at (gal)"),
+        _BORING_BREAKS_GAL,
+        low_is_bad=True,
+        missing=tr("never"),
+    )
+    features = threat.network.frame.make_features(shapely.points(borings.xy), columns)
+    return [Layer("borings", tr("Borings"), features, style, "square")]
+
+
+def _buffer_layer(features: GeoDataFrame) -> Layer:
+    style = Plain(Swatch(tr("Within a critical distance"), PALETTE[4]))
+    return Layer("buffers", tr("Ground buffers"), features, style)
+
+
+def _identify(threat: Threat, magnitude: float, elements: Ints) -> dict[str, np.ndarray]:
+    links = threat.network.graph.link_count
+    return {
+        "element": np.where(elements < links, "link", "node"),
+        "number": np.where(elements < links, elements, elements - links),
+        "crit_km": threat.critical_km(magnitude)[elements].max(axis=1),
+        "cause": threat.causes(magnitude)[elements],
+    }
