@@ -98,9 +98,8 @@ def _read_shakemap(path: Path, xy: Floats, frame: Frame, measure: str) -> tuple[
         fields = {
             each.attrib["name"].lower(): each.attrib for each in root.findall("{*}grid_field")
         }
-        rows = np.array(root.findtext("{*}grid_data", "").split(), dtype=float).reshape(
-            -1, len(fields)
-        )
+        numbers = root.findtext("{*}grid_data", "").split()
+        rows = np.array(numbers, dtype=float).reshape(-1, len(fields))
         east, north, shaking = (
             rows[:, int(fields[name]["index"]) - 1] for name in ("lon", "lat", measure)
         )

@@ -62,7 +62,11 @@ class Ground:
 
 
 def straight_strain(pipe: Pipe, ground: Ground, displacement: Floats, *, friction: float) -> Floats:
-    """Axial and bending strain together, in a straight pipe that slips beyond `friction`."""
+    """Axial and bending strain together, in a straight pipe that slips beyond `friction`.
+
+    No analysis fails a straight pipe by strain. This is the step that has a published example,
+    against which the ground response of the tees is checked.
+    """
     wavelength = ground.wavelength
     ground_strain = np.pi * displacement / wavelength
     slipping = wavelength * friction / (2 * np.sqrt(2) * pipe.modulus * pipe.thickness)

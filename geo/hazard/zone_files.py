@@ -180,15 +180,11 @@ def _from_outline(outline: shapely.Geometry, table: Table, frame: Frame, notes: 
     # Going clockwise, the plane lies to the right of every side.
     corners = shapely.get_coordinates(shapely.orient_polygons(rectangle, exterior_cw=True))
     sides = np.diff(corners, axis=0)
+    lengths = np.hypot(*sides.T) / 1000
+    widths = np.roll(lengths, 1) / math.cos(math.radians(dip))
     zones = [
-        FaultZone(x, y, bearing(side), length, across / math.cos(math.radians(dip)), dip, top)
-        for (x, y), side, length, across in zip(
-            corners[:4].tolist(),
-            sides,
-            np.hypot(*sides.T) / 1000,
-            np.roll(np.hypot(*sides.T), 1) / 1000,
-            strict=True,
-        )
+        FaultZone(x, y, bearing(sides[side]), lengths[side], widths[side], dip, top)
+        for side, (x, y) in enumerate(corners[:4].tolist())
     ]
     zone = min(zones, key=lambda each: turn_between(each.to_table(frame).strike, strike))
     drawn = zone.to_table(frame).strike

@@ -1,7 +1,7 @@
 """The exact method: influence regions overlaid into cells, each with one damage state.
 
 A line sweeps down the zone. Along each row the regions' edges are exact, and the rows are parted
-wherever a region begins, ends or has a flat side, so areas are right to about one in a million.
+wherever a region begins, ends or has a flat side, so areas are right to 0.00002 or better.
 """
 
 import numpy as np

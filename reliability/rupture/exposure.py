@@ -46,7 +46,10 @@ class Exposure:
 
     def failed(self, positions: Floats) -> Words:
         """One row an element, one bit for each of up to CHUNK_SIZE positions."""
-        return self._strike(positions, self.owner, self.link_count + self.node_count)
+        failed = np.zeros((self.link_count + self.node_count, WORDS), dtype=np.uint64)
+        if len(positions):
+            self._strike(positions, self.owner, failed)
+        return failed
 
     def survival_given(self, positions: Floats) -> tuple[Floats, Floats]:
         """Survival of 0 or 1 at each position, as `Damage.given_cause` asks."""
@@ -64,8 +67,7 @@ class Exposure:
     def always_fails(self) -> Bools:
         """The elements with a segment that every position breaks."""
         # A segment's region is convex, so it holds every position if it holds the corners.
-        corners = self._strike(_CORNERS, np.arange(len(self.owner)), len(self.owner))
-        return self._owners_of(corners[:, 0] == 0b1111)
+        return self._owners_of(self._strike_each(_CORNERS) == 0b1111)
 
     @cached_property
     def undecided(self) -> Bools:
@@ -74,23 +76,25 @@ class Exposure:
 
     @cached_property
     def _in_reach(self) -> Bools:
-        whole = replace(self, rupture_km=self.zone_km)
-        return whole._strike(_CORNERS[:1], np.arange(len(self.owner)), len(self.owner))[:, 0] > 0
+        return replace(self, rupture_km=self.zone_km)._strike_each(_CORNERS[:1]) > 0
 
     def _owners_of(self, segments: Bools) -> Bools:
         return np.bincount(self.owner[segments], minlength=self.link_count + self.node_count) > 0
 
-    def _strike(self, positions: Floats, row: Ints, rows: int) -> Words:
-        failed = np.zeros((rows, WORDS), dtype=np.uint64)
-        if len(positions):
-            half = self.rupture_km / 2
-            padded = np.vstack([positions, positions[-1:].repeat(-len(positions) % 64, axis=0)])
-            centres = np.ascontiguousarray((half + padded * self.travel_km).T).reshape(2, -1, 64)
-            low, high = centres.min(axis=2), centres.max(axis=2)
-            boxes = np.vstack([high + low, high - low]) / 2
-            present = first_bits(len(positions))
-            _mark(self.segments, row, centres, boxes, half[0], half[1], present, failed)
-        return failed
+    def _strike_each(self, positions: Floats) -> Words:
+        """One word a segment, one bit for each of up to 64 positions."""
+        failed = np.zeros((len(self.owner), 1), dtype=np.uint64)
+        self._strike(positions, np.arange(len(self.owner)), failed)
+        return failed[:, 0]
+
+    def _strike(self, positions: Floats, row: Ints, failed: Words) -> None:
+        half = self.rupture_km / 2
+        padded = np.vstack([positions, positions[-1:].repeat(-len(positions) % 64, axis=0)])
+        centres = np.ascontiguousarray((half + padded * self.travel_km).T).reshape(2, -1, 64)
+        low, high = centres.min(axis=2), centres.max(axis=2)
+        boxes = np.vstack([high + low, high - low]) / 2  # Each word's middle and half-size.
+        present = first_bits(len(positions))
+        _mark(self.segments, row, centres, boxes, half[0], half[1], present, failed)
 
 
 @kernel
@@ -111,18 +115,9 @@ def _mark(
     at most a quarter of the squared length.
     """
     for index in range(len(segments)):
-        u0, v0, w0, r0 = (
-            segments[index, 0],
-            segments[index, 1],
-            segments[index, 2],
-            segments[index, 3],
-        )
-        u1, v1, w1, r1 = (
-            segments[index, 4],
-            segments[index, 5],
-            segments[index, 6],
-            segments[index, 7],
-        )
+        u0, v0, w0 = segments[index, 0], segments[index, 1], segments[index, 2]
+        u1, v1, w1 = segments[index, 4], segments[index, 5], segments[index, 6]
+        r0, r1 = segments[index, 3], segments[index, 7]
         du, dv, dw, dr = u1 - u0, v1 - v0, w1 - w0, r1 - r0
         u, v, w, r = u0 + du / 2, v0 + dv / 2, w0 + dw / 2, r0 + dr / 2
         sag = (du * du + dv * dv + dw * dw) / 4
@@ -131,16 +126,11 @@ def _mark(
         room0, room1 = r0 * r0 - w0 * w0, r1 * r1 - w1 * w1
         for column in range(boxes.shape[1]):
             across, down = abs(u - boxes[0, column]), abs(v - boxes[1, column])
-            if (
-                _gap(across - boxes[2, column], half_u) + _gap(down - boxes[3, column], half_v)
-                > possible
-            ):
+            box_u, box_v = boxes[2, column], boxes[3, column]
+            if _gap(across - box_u, half_u) + _gap(down - box_v, half_v) > possible:
                 continue
             hit, doubt = ALL_BITS, NO_BITS
-            if (
-                _gap(across + boxes[2, column], half_u) + _gap(down + boxes[3, column], half_v)
-                > sure
-            ):
+            if _gap(across + box_u, half_u) + _gap(down + box_v, half_v) > sure:
                 hit = NO_BITS
                 for bit in range(64):
                     x, y = centres[0, column, bit], centres[1, column, bit]
@@ -155,9 +145,8 @@ def _mark(
                 bit = lowest_bit(doubt)
                 doubt &= doubt - ONE_BIT
                 x, y = u - centres[0, column, bit], v - centres[1, column, bit]
-                hit |= np.uint64(_reaches(x, y, w, r, du, dv, dw, dr, half_u, half_v)) << np.uint64(
-                    bit
-                )
+                reaches = _reaches(x, y, w, r, du, dv, dw, dr, half_u, half_v)
+                hit |= np.uint64(reaches) << np.uint64(bit)
             failed[row[index], column] |= hit & present[column]
 
 

@@ -1,10 +1,11 @@
 """Evenly spread positions, and the error of averaging over them."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..chunks import CHUNK_SIZE
 
 _GOLDEN = (5**0.5 - 1) / 2
 _ERROR_SCALE = 0.7
@@ -23,7 +24,8 @@ def spread_points(count: int) -> Floats:
     """
     index = np.arange(count)
     points = np.column_stack([(0.5 + index * _GOLDEN) % 1, (index + 0.5) / count])
-    return points[np.lexsort((points[:, 0], index // CHUNK_SIZE))]
+    strip = 64 * max(math.isqrt(count // 64), 1)  # So that a word's 64 points fill about a square.
+    return points[np.lexsort((points[:, 0], index // strip))]
 
 
 def lattice_error(share: ArrayLike, count: int) -> Floats:

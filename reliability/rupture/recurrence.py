@@ -15,9 +15,8 @@ def spread_magnitudes(smallest: float, largest: float) -> Floats:
     >>> spread_magnitudes(7, 7.1).tolist(), spread_magnitudes(7, 7).tolist()
     ([7.0, 7.05, 7.1], [7.0])
     """
-    return np.linspace(smallest, largest, math.ceil((largest - smallest) / _STEP - 1e-9) + 1).round(
-        9
-    )
+    steps = math.ceil((largest - smallest) / _STEP - 1e-9)
+    return np.linspace(smallest, largest, steps + 1).round(9)
 
 
 def average_over_magnitudes(

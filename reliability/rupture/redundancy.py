@@ -60,7 +60,7 @@ def find_lone_cuts(graph: Graph, sources: Ints, demand: int, unit: Ints) -> tupl
 
 def _shortest_path(graph: Graph, sources: Ints, demand: int) -> Ints:
     root = graph.node_count
-    origin = np.repeat(np.arange(root + 1), np.append(np.diff(graph.arcs.start), len(sources)))
+    origin = np.concatenate([graph.arcs.origin, np.full(len(sources), root)])
     target = np.concatenate([graph.arcs.target, sources])
     arcs = coo_array((np.ones(len(origin)), (origin, target)), shape=(root + 1, root + 1))
     before = breadth_first_order(arcs.tocsr(), root)[1]

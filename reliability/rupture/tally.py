@@ -130,9 +130,8 @@ class Trial:
         lost = np.zeros((len(self.groups), WORDS), dtype=np.uint64)
         for row, group in zip(lost, self.groups, strict=True):
             np.bitwise_or.reduce(unreached.take(self.supply.demands[group], axis=0), out=row)
-        weight = np.full(CHUNK_SIZE, 1 / len(positions) if shares is None else 0.0)
-        if shares is not None:
-            weight[: chunk.size] = shares[here]
+        weight = np.zeros(CHUNK_SIZE)
+        weight[: chunk.size] = 1 / len(positions) if shares is None else shares[here]
         weigh = partial(_weigh_rows, weight, weight.reshape(WORDS, 64).sum(axis=1), shares is None)
         cut_off = self.supply.weigh_cut_off(reached, states) if each_position else np.empty(0)
         return weigh(failed), weigh(unreached), weigh(lost), cut_off
