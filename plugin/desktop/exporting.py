@@ -1,7 +1,6 @@
 """Exporting layers, the map and the report."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,17 +12,16 @@ from ...geo.export.maps import draw_map
 from ...geo.export.pictures import save_figure
 from ...geo.export.staging import staged
 from ...geo.language import tr
-from ...geo.preview import caution_about
 from ...geo.report.saving import write_report
-from ...geo.results.result import Result
 from ...reliability.progress import Progress
 from . import dialogs
-from .document import Question
+from .answer import Answer
 from .preferences import Preferences
 from .printing import print_report
+from .questions import Question
+from .signatures import name_files
 from .tools.tool import Context
 from .widgets import make_action
-from .workbench import Answer
 
 
 class Exporter(QObject):
@@ -49,7 +47,7 @@ class Exporter(QObject):
         if not (answer and self._workbench.is_current(answer)):
             self._refuse()
         elif path := self._ask(tr("Export coloured layers…"), kinds):
-            self._write(path, partial(_save_layers, answer.result, path))
+            self._write(path, partial(_save_layers, answer, path, self._saved_study))
 
     def export_map(self) -> None:
         """The layers in sight, over the ground in sight."""
@@ -65,11 +63,13 @@ class Exporter(QObject):
             draw_map, layers, title=presenter.title, caption=caption, bounds=canvas.view.bounds
         )
         if path := self._ask(tr("Export the map as a picture…"), {".png": "PNG", ".pdf": "PDF"}):
-            self._write(path, partial(_save_picture, draw, path, self._workbench.input_files()))
+            inputs = list(name_files(self._workbench.document.settings()).values())
+            self._write(path, partial(_save_picture, draw, path, inputs))
 
     def export_report(self) -> None:
         """Report on every analysis of the study, first running those without a current answer."""
         workbench, document = self._workbench, self._workbench.document
+        workbench.follow()
         answers: dict[Question, Callable[[Progress], Answer]] = {}
         for question in document.held_questions or [document.question]:
             try:
@@ -78,9 +78,14 @@ class Exporter(QObject):
                 self._context.messages.show_error(_blame(question, error))
                 return
         if path := self._ask(tr("Export a report…"), {".html": "HTML", ".pdf": "PDF"}, "report"):
-            # Only a study that is saved as it stands can reproduce these numbers.
-            study = None if document.modified else document.path
-            self._write(path, partial(_save_report, answers, path, document.study.title, study))
+            title = document.study.title
+            self._write(path, partial(_save_report, answers, path, title, self._saved_study))
+
+    @property
+    def _saved_study(self) -> Path | None:
+        """Only a study that is saved as it stands can reproduce the numbers."""
+        document = self._workbench.document
+        return None if document.modified else document.path
 
     def _refuse(self) -> None:
         problem = tr("There is no up-to-date result to export. Press Run first.")
@@ -131,14 +136,9 @@ def _save_report(
     results = {}
     for question, work in answers.items():
         try:
-            answer = work(progress)
+            results[question.name] = work(progress).for_export(study)
         except InputError as error:
             raise _blame(question, error) from None
-        notes = answer.result.notes.copy()
-        if caution := caution_about(answer.settings):
-            notes.warn(caution)
-        record = answer.result.provenance | {"study": study and study.as_posix()}
-        results[question.name] = replace(answer.result, provenance=record, notes=notes)
     write = print_report if path.suffix.lower() == ".pdf" else write_report
     write(results, path, progress, title=title)
 
@@ -152,9 +152,9 @@ def _save_picture(
         progress.check()
 
 
-def _save_layers(result: Result, path: Path, progress: Progress) -> list[str]:
-    """Save, and give the warnings that the format brought."""
+def _save_layers(answer: Answer, path: Path, study: Path | None, progress: Progress) -> list[str]:
+    """Save, and give the warnings that are new: any caution, and those that the format brought."""
     progress.stage(tr("Writing the results"))
-    copy = replace(result, notes=result.notes.copy())
-    copy.save(path, pictures=False)
-    return copy.warnings[len(result.warnings) :]
+    result = answer.for_export(study)
+    result.save(path, pictures=False)
+    return result.warnings[len(answer.result.warnings) :]

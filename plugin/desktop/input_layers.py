@@ -60,8 +60,8 @@ def _locate_sites(workbench: Workbench, role: str) -> gpd.GeoDataFrame | None:
     if network is None:
         return None
     frame, given = network.frame, settings.get(role)
-    if role in workbench.site_files:
-        points = workbench.filter_sites(role)
+    if role in workbench.sites.points:
+        points = workbench.sites.filter(role, settings)
         return frame.make_features(points.shapes, {"site": points.table.names()}, points.table.rows)
     if given and isinstance(given, list):
         sites = pd.DataFrame(SiteOptions.read_one(role, given))

@@ -71,12 +71,10 @@ class OpeningDialog(QDialog):
         self.resize(1000, 640)
 
     def _change(self, name: str, value: Any) -> None:
-        stale: tuple[str, ...] = _DAMAGE if name in _DAMAGE and value is not None else (name,)
+        stale = set(_DAMAGE) if name in _DAMAGE and value is not None else {name}
         if name == "layer":  # Another layer has other fields.
-            stale, self._proposed = (
-                (name, *_OF_FIELDS, *_DAMAGE),
-                False,
-            )
+            stale |= {*_OF_FIELDS, *_DAMAGE}
+            self._proposed = False
         self.settings = {key: each for key, each in self.settings.items() if key not in stale}
         if value is not None:
             self.settings[name] = value
@@ -88,7 +86,8 @@ class OpeningDialog(QDialog):
         self.facts.setText(tr("Reading the network"))
         self._complain("")
         self._show_settings()
-        self.lane.start(partial(_preview, dict(self.settings), not self._proposed), self._show)
+        work = partial(_preview, dict(self.settings), propose=not self._proposed)
+        self.lane.start(work, self._show)
 
     def _show(self, preview: Preview) -> None:
         typed = _DAMAGE if self.settings.keys() & _DAMAGE else ()  # Typed while it was being read.
@@ -142,7 +141,7 @@ class OpeningDialog(QDialog):
             self.accept()
 
 
-def _preview(settings: Settings, propose: bool, _progress: Progress) -> Preview:
+def _preview(settings: Settings, _progress: Progress, *, propose: bool) -> Preview:
     preview = preview_network(settings, propose=propose)
     if preview.network and not preview.obstacle:
         preview.network.faults  # noqa: B018 - found now, off the window's thread

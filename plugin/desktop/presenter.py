@@ -8,16 +8,16 @@ from qtpy.QtCore import QObject, Signal
 
 from ...geo.language import tr
 from ...geo.network import Network
-from ...geo.preview import caution_about
 from ...geo.results.common import plain_links
 from ...geo.results.result import Layer, Result
 from ...geo.running import run_analysis
+from .answer import Answer
 from .input_layers import SHOWN_SETTINGS, edit_layers, site_layers
 from .map.canvas import MapCanvas
 from .map.viewport import bounds_of
 from .signatures import Signature, sign
 from .tasks import explaining_compiler
-from .workbench import Answer, Workbench
+from .workbench import Workbench
 
 
 class Presenter(QObject):
@@ -40,7 +40,7 @@ class Presenter(QObject):
         self._place: Any = None
         self._inputs: list[Any] = []
         workbench.network_changed.connect(self._follow_network)
-        workbench.sites_changed.connect(self.refresh)
+        workbench.sites.changed.connect(self.refresh)
         workbench.answer_changed.connect(self._follow_answer)
         workbench.document.changed.connect(self._follow_inputs)
 
@@ -84,9 +84,8 @@ class Presenter(QObject):
 
     @property
     def caution(self) -> str:
-        """A reminder, while the answer rests on the damage rate that was proposed on opening."""
         answer = None if self._live_for else self._workbench.answer()
-        return caution_about(answer.settings) if answer else ""
+        return answer.caution if answer else ""
 
     def refresh(self) -> None:
         self.passing, self._live_for = "", None

@@ -5,7 +5,6 @@ It imports nothing heavy, so that it appears at once. The workspace loads behind
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -20,7 +19,7 @@ from ...geo.errors import InputError
 from ...geo.language import get_language, set_language, tr
 from ...geo.notes import Notes
 from ...geo.study.model import Settings, Study
-from . import dialogs
+from . import dialogs, study_files
 from .document import Document
 from .look import translate_qt
 from .menus import build_menus
@@ -64,9 +63,10 @@ class MainWindow(QMainWindow):
             self.open_file(path)
 
     def browse_for_another_network(self) -> None:
+        assert self.document
         start = self.preferences.recall("folder")
         if path := dialogs.ask_file_to_open(self, tr("Networks"), dialogs.NETWORK_FILES, start):
-            self._preview(path, self._add_network)
+            self._preview(path, self.document.add_inputs)
 
     def open_file(self, path: Path) -> None:
         """Open a study, or begin one on a layer."""
@@ -75,44 +75,31 @@ class MainWindow(QMainWindow):
         if path.suffix.lower() != ".toml":
             self._preview(path, self._begin_study)
         elif self.may_leave():
-            self._load_study(lambda notes: _read_study(path, notes))
+            self._load_study(partial(study_files.read_file, path))
 
     def open_sample(self) -> None:
-        def make(notes: Notes) -> Study:
-            from ...geo.sample.town import write_sample
-
-            study = _read_study(write_sample(self.preferences.folder / "sample"), notes)
-            study.path = None  # Saving asks for a place, so the sample itself stays as it is.
-            return study
-
         if self.may_leave():
-            self._load_study(make)
+            self._load_study(partial(study_files.read_sample, self.preferences.folder / "sample"))
 
     def recover(self, copy: Path) -> None:
         self._load_study(partial(read_orphan, copy), orphan=copy)
 
     def save(self, *, ask: bool = False) -> bool:
         """Save the study, and say whether that was done."""
-        from ...geo.study.file import write_study
-
         if not (self.document and self.workspace):
             return False
         self.workspace.finish_typing()
         path = self.document.path
         if ask or path is None:
-            name = re.sub(r"\W+", "_", self.document.study.title)[:60] or "study"
-            proposed = path or Path(self.preferences.recall("folder") or Path.home(), name)
-            path = dialogs.ask_file_to_save(
-                self, tr("Save the study"), proposed, {".toml": tr("Study")}
-            )
+            folder = Path(self.preferences.recall("folder") or Path.home())
+            path = study_files.ask_where_to_save(self, self.document, folder)
         if path is None:
             return False
         try:
-            write_study(self.document.study, path)
+            study_files.save_file(self.document, path)
         except InputError as error:
             self._report(error)
             return False
-        self.document.mark_saved(path)
         self.preferences.add_recent(path)
         self.messages.show_news(tr("Saved {file}", file=path), briefly=True)
         return True
@@ -188,6 +175,7 @@ class MainWindow(QMainWindow):
         return busy
 
     def _report(self, error: BaseException) -> None:
+        """Each page has a bar of its own, so signals cannot be connected to that."""
         self.messages.show_error(error)
 
     def _preview(self, path: Path, accept: Callable[[str, Settings], None]) -> None:
@@ -200,10 +188,6 @@ class MainWindow(QMainWindow):
     def _begin_study(self, name: str, settings: Settings) -> None:
         if self.may_leave():
             self._adopt(Document(Study(name, {name: settings}), unsaved=True))
-
-    def _add_network(self, name: str, settings: Settings) -> None:
-        assert self.document
-        self.document.add_inputs(name, settings)
 
     def _load_study(self, read: Callable[[Notes], Study], *, orphan: Path | None = None) -> None:
         notes = Notes()
@@ -264,9 +248,3 @@ class MainWindow(QMainWindow):
         welcome.recovery_asked.connect(self.recover)
         welcome.discard_asked.connect(self._discard)
         return welcome
-
-
-def _read_study(path: Path, notes: Notes) -> Study:
-    from ...geo.study.file import read_study
-
-    return read_study(path, notes)

@@ -60,13 +60,14 @@ class Inputs:
         text = self._text(option.key)
         if option.kind in ("number", "integer") and text:
             number = self._algorithm.parameterAsDouble(self._parameters, option.key, self._context)
-            return (
-                None if number == option.default else int(number) if number.is_integer() else number
-            )
+            if number == option.default:
+                return None
+            return int(number) if number.is_integer() else number
         if option.kind == "conditions":
             return [line.strip() for line in text.splitlines() if line.strip()] or None
         text = "" if text == as_text(option.default) else text
-        return _either(option, text, option.kind == "number_or_field" and self._read_field(option))
+        field = self._read_field(option) if option.kind == "number_or_field" else ""
+        return _either(option, text, field)
 
     def _read_field(self, option: Option) -> str:
         field = self._text(option.key + FIELD_SUFFIX)

@@ -130,7 +130,9 @@ class TextEditor(Editor):
             return ", ".join(f"{name}={self._to_text(each)}" for name, each in value.items())
         if isinstance(value, list | tuple):
             return self._separator.join(map(self._to_text, value))
-        return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{value:.12g}"
+        return "" if value is None else str(value)
 
 
 class FileEditor(TextEditor):
@@ -182,8 +184,10 @@ def make_editor(parameter: Parameter) -> Editor:
     kind = parameter.kind
     if kind.holds_path:
         return FileEditor(parameter)
-    if kind.name in ("flag", "choice"):
-        return FlagEditor(parameter) if kind.name == "flag" else ChoiceEditor(parameter)
+    if kind.name == "flag":
+        return FlagEditor(parameter)
+    if kind.name == "choice":
+        return ChoiceEditor(parameter)
     names_crs = parameter.name.endswith("crs")
     listed = names_crs or parameter.name in ("encoding", "layer") or "field" in kind.name
     editor = TextEditor(parameter, listed=listed)

@@ -92,20 +92,12 @@ class Form(QWidget):
         groups: dict[str, list[Row]] = defaultdict(list)
         for row in self.rows.values():
             groups[row.parameter.group].append(row)
-        self._first = (
-            *([DAMAGE] if "survival" in parameters else [EARTHQUAKE, CRITICAL]),
-            SITES,
-            OWN_GROUP,
-        )
-        ordered = [
-            *self._first,
-            *(each for each in groups if each not in self._first + _LAST),
-            *_LAST,
-        ]
+        failing = [DAMAGE] if "survival" in parameters else [EARTHQUAKE, CRITICAL]
+        self._first = (*failing, SITES, OWN_GROUP)
+        between = [group for group in groups if group not in self._first + _LAST]
+        ordered = list(groups) if names else [*self._first, *between, *_LAST]
         self.sections = {
-            group: Section(tr(group), groups[group])
-            for group in (groups if names else ordered)
-            if group in groups
+            group: Section(tr(group), groups[group]) for group in ordered if group in groups
         }
         self.advanced = QCheckBox(tr("Show advanced settings"))
         self.advanced.toggled.connect(self._show_rows)
@@ -122,9 +114,10 @@ class Form(QWidget):
             if self._fresh or settings.get(name) != row.value:
                 row.value, row.error = settings.get(name), None
                 row.editor.show_value(row.value)
-        for group, section in self.sections.items() if self._fresh else ():
-            in_use = group not in _LAST and any(row.value is not None for row in section.rows)
-            section.header.setChecked(self._unfolded or group in self._first or in_use)
+        if self._fresh:
+            for group, section in self.sections.items():
+                in_use = group not in _LAST and any(row.value is not None for row in section.rows)
+                section.header.setChecked(self._unfolded or group in self._first or in_use)
         self._fresh = False
         self._show_rows()
 

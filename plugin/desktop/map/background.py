@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -76,11 +77,11 @@ class Background(QObject):
 
     def _make_menu(self) -> QMenu:
         menu = QMenu(tr("Background"), self._canvas)
-        choices = {tr("None"): partial(self.choose, None)}
+        choices: dict[str, Callable[[], None]] = {tr("None"): partial(self.choose, None)}
         for entry in tomllib.loads((FOLDER / "backgrounds.toml").read_text("utf-8")).values():
             name = entry.pop("name")[get_language()]
             choices[name] = partial(self.choose, Provider(**entry))
-        choices[tr("Another tile address…")] = partial(self._ask_address)
+        choices[tr("Another tile address…")] = self._ask_address
         group = QActionGroup(menu)
         for name, choose in choices.items():
             action = group.addAction(make_action(menu, name, choose))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from qtpy.QtCore import QPointF, QRectF, Qt, QTimer, Signal
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from ..tools.tool import Tool
 
 Painter = Callable[[QPainter, Viewport], None]
-REACH_PX = 7
+_REACH_PX = 7
 """How near the pointer must be to something to pick it."""
 _SETTLE_MS, _CLICK_PX = 120, 4
 _SELECTED = translucent("#00b8d9", 170)
@@ -56,7 +56,8 @@ class MapCanvas(QWidget):
         self._picture: tuple[QImage, Viewport] | None = None
         self._fitted: Bounds | None = None
         self._pressed_at = self._last_at = np.zeros(2)
-        self._gesture = ""
+        self._gesture: Literal["", "press", "pan", "tool"] = ""
+        """A press becomes a pan or a tool's drag once the pointer moves."""
         self._settling = QTimer(self)
         self._settling.setSingleShot(True)
         self._settling.timeout.connect(self._settle)
@@ -69,7 +70,7 @@ class MapCanvas(QWidget):
 
     @property
     def reach_m(self) -> float:
-        return REACH_PX * self.view.scale
+        return _REACH_PX * self.view.scale
 
     def redraw(self) -> None:
         self._picture = None
@@ -137,8 +138,10 @@ class MapCanvas(QWidget):
         if self._gesture == "pan":
             self.look_at(self.view.moved(*(pixel - self._last_at)))
             self._last_at = pixel
-        elif self.tool and self._gesture != "press":
-            (self.tool.drag if self._gesture else self.tool.hover)(self.view.to_ground(pixel))
+        elif self.tool and self._gesture == "tool":
+            self.tool.drag(self.view.to_ground(pixel))
+        elif self.tool and not self._gesture:
+            self.tool.hover(self.view.to_ground(pixel))
         self.pointer_moved.emit(self.view.to_ground(pixel))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -150,8 +153,10 @@ class MapCanvas(QWidget):
         )
         if gesture == "pan":
             self._settle()
-        elif self.tool and gesture:
-            (self.tool.click if gesture == "press" else self.tool.drop)(xy, adding=adding)
+        elif self.tool and gesture == "press":
+            self.tool.click(xy, adding=adding)
+        elif self.tool and gesture == "tool":
+            self.tool.drop(xy, adding=adding)
         self.update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

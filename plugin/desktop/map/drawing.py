@@ -91,12 +91,10 @@ class Drawing:
     def _room(self, view: Viewport) -> float:
         """From afar, many points are drawn smaller, lest they cover the network."""
         xy = self._pieces[0][:, 0]
+        if len(xy) <= 50 or self.layer.marker != "circle":
+            return 1.0
         spacing_px = np.ptp(xy, axis=0).max() / view.scale / np.sqrt(len(xy))
-        return (
-            float(np.clip(spacing_px / 25, 0.25, 1))
-            if len(xy) > 50 and self.layer.marker == "circle"
-            else 1.0
-        )
+        return float(np.clip(spacing_px / 25, 0.25, 1))
 
     @cached_property
     def _pieces(self) -> tuple[Floats, Ints]:

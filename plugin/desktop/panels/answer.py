@@ -7,16 +7,15 @@ from qtpy.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from ....geo.analyses.isolation.islands import Islands
 from ....geo.language import tr
-from ....geo.preview import caution_about
 from ....geo.results.charts import Tree
 from ....geo.results.result import Result
-from ....geo.study.model import Settings
 from ....geo.text import format_percent
+from ..answer import Answer
 from ..messages import name_settings
 from ..presenter import Presenter
 from ..tasks import Lane
 from ..widgets import Choice, as_widget, in_column, make_button, make_label, scrolling, set_role
-from ..workbench import Answer, Workbench
+from ..workbench import Workbench
 from .chart import ChartView
 from .player import DayPlayer
 
@@ -100,7 +99,9 @@ class AnswerPanel(QWidget):
             if self._shown_for != self._workbench.document.question:
                 self._area.verticalScrollBar().setValue(0)
             self._shown_for = self._workbench.document.question
-            self._show_result(answer.result, answer.settings)
+            self._show_result(answer.result)
+            self.caution.setText(answer.caution)
+            self.caution.setVisible(bool(answer.caution))
             self.before.setVisible(getattr(answer.options, "has_edits", False))
 
     def _explain_age(self, answer: Answer | None, *, outdated: bool) -> str:
@@ -115,15 +116,13 @@ class AnswerPanel(QWidget):
     def _scroll_to_notes(self) -> None:
         self._area.verticalScrollBar().setValue(self.notes.y())
 
-    def _show_result(self, result: Result, settings: Settings) -> None:
+    def _show_result(self, result: Result) -> None:
         self._result = result
         self.headline.setText(result.headline)
         self.sentences.setText(name_settings("\n\n".join([*result.sentences, result.certainty])))
         groups = ((tr("Warnings"), result.warnings), (tr("Assumptions"), result.assumptions))
         lists = ["\n• ".join([f"\n{title}", *notes]) for title, notes in groups if notes]
         self.notes.setText(name_settings("\n".join(lists)))
-        self.caution.setText(caution_about(settings))
-        self.caution.setVisible(bool(self.caution.text()))
         self.warnings_button.setText(
             tr("Read the warnings ({count}) ↓", count=len(result.warnings))
         )

@@ -9,8 +9,8 @@ from ....geo.language import tr
 from ....geo.options.base import OptionError
 from ....geo.reading.paths import split_layer
 from .. import dialogs
-from ..document import Question
 from ..forms.form import Form
+from ..questions import Question
 from ..relinking import is_missing
 from ..signatures import name_files
 from ..widgets import Choice, in_column, in_row, make_action, make_button, make_label, scrolling
@@ -50,7 +50,7 @@ class QuestionPanel(QWidget):
         )
         self._document.changed.connect(self._follow)
         workbench.network_changed.connect(self._offer_fields)
-        workbench.sites_changed.connect(self._offer_fields)
+        workbench.sites.changed.connect(self._offer_fields)
         workbench.network_changed.connect(self._look_for_lost_file)
         workbench.failed.connect(self._point_at)
         self._follow()
@@ -76,7 +76,10 @@ class QuestionPanel(QWidget):
     def _keep_scenario(self) -> None:
         prompt = tr("Name these settings. The report compares named scenarios side by side.")
         if name := dialogs.ask_text(self, tr("Keep as a scenario"), prompt):
-            self._document.copy_question(name)
+            self._document.keep_scenario(name)
+            self._workbench.noted.emit(
+                tr("“{name}” is kept as it stands. What you change now leaves it alone.", name=name)
+            )
 
     def _follow(self) -> None:
         document, question = self._document, self._document.question
@@ -85,7 +88,7 @@ class QuestionPanel(QWidget):
             self.networks.addItem(tr("Network: {name}", name=name), name)
         self.networks.setCurrentIndex(self.networks.findData(question.inputs))
         self.networks.setVisible(self.networks.count() > 1)
-        questions = document.list_questions(question.inputs)
+        questions = document.list_questions()
         self.questions.clear()
         for each in questions:
             self.questions.addItem(each.title, each)
@@ -123,7 +126,7 @@ class QuestionPanel(QWidget):
 
     def _offer_fields(self) -> None:
         fields = {
-            name: features.table.fields for name, features in self._workbench.site_files.items()
+            name: features.table.fields for name, features in self._workbench.sites.points.items()
         }
         if network := self._workbench.network:
             of_nodes = network.node_table.fields if network.node_table else []

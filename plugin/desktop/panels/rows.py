@@ -20,6 +20,7 @@ from qtpy.QtWidgets import QAbstractItemView, QApplication, QTableView
 from ....geo.export.files import keep_as_text
 from ....geo.results.cells import format_cell
 from ....reliability.arrays import Ints
+from ..widgets import as_tip
 
 _MOST_RANGES = 500
 
@@ -27,9 +28,8 @@ _MOST_RANGES = 500
 class RowsModel(QAbstractTableModel):
     def __init__(self, rows: pd.DataFrame, headings: Mapping[str, str], parent: QObject) -> None:
         super().__init__(parent)
-        self.rows = pd.DataFrame(rows.drop(columns="geometry", errors="ignore")).reset_index(
-            drop=True
-        )
+        plain = pd.DataFrame(rows.drop(columns="geometry", errors="ignore"))
+        self.rows = plain.reset_index(drop=True)
         self.headings = [headings.get(name, str(name)) for name in self.rows.columns]
         self.order: Ints = np.arange(len(rows))
         """The row of the DataFrame that each line shows."""
@@ -49,8 +49,11 @@ class RowsModel(QAbstractTableModel):
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        shown = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self.headings[section] if shown else None
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Qt.ItemDataRole.ToolTipRole:  # The name that exported files give the column.
+            return as_tip(str(self.rows.columns[section]))
+        return self.headings[section] if role == Qt.ItemDataRole.DisplayRole else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if column >= 0:

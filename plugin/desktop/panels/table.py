@@ -70,15 +70,17 @@ class TablePanel(QWidget):
         self._show(next(iter([*alike, *self._sheets, self._scene.find_links(), *tables]), None))
 
     def _show(self, table: Drawing | Sheet | None) -> None:
-        position = [self.chooser.itemData(index) for index in range(self.chooser.count())]
-        self.chooser.setCurrentIndex(position.index(table) if table in position else -1)
+        listed = [self.chooser.itemData(index) for index in range(self.chooser.count())]
+        self.chooser.setCurrentIndex(listed.index(table) if table in listed else -1)
         if table is self._shown:
             return
         self._shown = table
         if isinstance(table, Sheet):
             self.view.show_rows(table.rows, table.headings)
+        elif table:
+            self.view.show_rows(table.layer.features, table.layer.headings)
         else:
-            self.view.show_rows(table.layer.features if table else pd.DataFrame())
+            self.view.show_rows(pd.DataFrame())
         self._count.setText(tr("Rows: {count:,}", count=self.view.rows_model.rowCount()))
 
     def _follow_map(self) -> None:
@@ -88,18 +90,19 @@ class TablePanel(QWidget):
             self.view.select_rows(pick.rows if pick else np.empty(0, dtype=np.int64))
 
     def _select_on_map(self, rows: Ints) -> None:
-        shown, self._choosing = self._shown, True
-        self._scene.select(
-            Pick(shown, rows) if isinstance(shown, Drawing) else self._locate(shown, rows)
-        )
+        self._choosing = True
+        if isinstance(self._shown, Sheet):
+            self._scene.select(self._locate(self._shown, rows))
+        elif self._shown:
+            self._scene.select(Pick(self._shown, rows))
         self._choosing = False
 
-    def _locate(self, sheet: Sheet | None, rows: Ints) -> Pick | None:
+    def _locate(self, sheet: Sheet, rows: Ints) -> Pick | None:
         """The features that a table's rows are about."""
         fullest_first = sorted(self._scene.drawings, key=lambda each: -len(each.shapes))
         for key in ("link", "feature", "node", "site"):
-            for drawing in fullest_first if sheet and key in sheet.rows else ():
-                if sheet and key in drawing.layer.features:
+            for drawing in fullest_first:
+                if key in sheet.rows and key in drawing.layer.features:
                     matches = drawing.layer.features[key].isin(sheet.rows[key].iloc[rows])
                     return Pick(drawing, np.flatnonzero(matches))
         return None

@@ -7,8 +7,8 @@ from ....geo.language import tr
 from ....geo.results.cells import format_cell
 from ....geo.results.styles import Plain
 from ....reliability.arrays import Floats
-from ..document import Question
 from ..map.scene import Pick
+from ..questions import Question
 from ..widgets import as_tip, in_row, make_label
 from .tool import Context, Tool
 
@@ -24,7 +24,7 @@ class ExploreTool(Tool):
         hint = tr("Drag to move, turn the wheel to zoom, and click anything to see its values.")
         self.setLayout(in_row(make_label(hint, "hint"), margin=4))
         self.card = make_label(role="card")
-        self.card.setFixedWidth(230)
+        self.card.setFixedWidth(280)
         self.card.setParent(self.canvas)
         self.card.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.card.hide()
@@ -59,13 +59,16 @@ class ExploreTool(Tool):
         pick = self.scene.selection
         self.card.setVisible(bool(self.in_hand and pick and len(pick.rows) == 1))
         if pick and not self.card.isHidden():
-            row = pick.drawing.layer.features.iloc[pick.rows[0]].drop("geometry")
+            layer = pick.drawing.layer
+            row, headings = layer.features.iloc[pick.rows[0]].drop("geometry"), layer.headings
             lines = [
-                f"{name}: {text[:_LONGEST_VALUE]}"
+                f"{headings.get(name, name)}: {text[:_LONGEST_VALUE]}"
                 for name, value in row.items()
                 if (text := format_cell(value))
             ]
-            self.card.setText("\n".join([describe(pick), "", *lines[:_MOST_FIELDS]]))
+            if (more := len(lines) - _MOST_FIELDS) > 0:
+                lines[_MOST_FIELDS:] = [tr("and {count:,} more", count=more)]
+            self.card.setText("\n".join([describe(pick), "", *lines]))
             self.card.adjustSize()
             self._move_card_off(pick)
 

@@ -8,14 +8,14 @@ import shapely
 from qtpy.QtGui import QColor, QIcon, QPixmap
 
 from ....geo.language import tr
+from ....geo.results.figures import format_share
 from ....geo.results.result import Result
-from ....geo.text import format_estimate, format_percent
 from ....reliability.arrays import Floats, Ints
-from ..document import Question
-from ..signatures import sign
+from ..answer import Answer
+from ..questions import Question
+from ..signatures import sign_answer
 from ..tasks import explaining_compiler
 from ..widgets import Choice, in_column, in_row, make_caption, make_label
-from ..workbench import Answer
 from .tool import Context, LassoTool
 
 
@@ -66,7 +66,8 @@ class ReassignTool(LassoTool):
         if question == self.document.question and self.workbench.is_current(earlier):
             settings = self.document.settings() | result.detail.settings()
             options = question.analysis.options.read(settings)
-            self.workbench.keep(question, Answer(result, options, earlier.network, sign(settings)))
+            signature = sign_answer(question, settings)
+            self.workbench.keep(question, Answer(result, options, earlier.network, signature))
             self.document.change(result.detail.settings(), tr("Reassign"))
             self.report.setText(
                 "; ".join(_list_changes(earlier.result, result)) + "\n" + result.detail.last_move
@@ -104,6 +105,5 @@ def _list_changes(before: Result, after: Result) -> list[str]:
 
 
 def _state(base: dict[str, Any]) -> str:
-    if base["exact"]:
-        return tr("{value} (exact)", value=format_percent(base["reliability"]))
-    return format_estimate(100 * base["reliability"], 100 * base["reliability_error"]) + " %"
+    share = format_share(base["reliability"], base["reliability_error"])
+    return tr("{value} (exact)", value=share) if base["exact"] else share

@@ -10,13 +10,13 @@ from qtpy.QtWidgets import QWidget
 
 from ....geo.results.result import Layer
 from ....reliability.arrays import Floats
-from ..document import Question
 from ..look import ACCENT
 from ..map.canvas import MapCanvas
 from ..map.drawing import make_pen, to_polygon, translucent
 from ..map.viewport import Viewport
 from ..messages import MessageBar
 from ..presenter import Presenter
+from ..questions import FIRST_COMMAND, Question
 from ..workbench import Workbench
 
 
@@ -32,7 +32,7 @@ class Tool(QWidget):
     """The widget is the tool's bar above the map. Places are in frame metres."""
 
     pointer = Qt.CursorShape.CrossCursor
-    command = "isolation"
+    command = FIRST_COMMAND
     """The analysis to turn to, if the tool does not suit the present one."""
 
     def __init__(self, context: Context) -> None:

@@ -10,12 +10,12 @@ from qtpy.QtWidgets import QMenu, QPushButton
 from ....geo.language import later, tr
 from ....geo.options.edits import EditOptions
 from ....reliability.arrays import Floats, Ints
-from ..document import Question
 from ..map.scene import Pick
+from ..questions import Question
 from ..widgets import in_column, in_row, make_action, make_button, make_label
 from .tool import Context, LassoTool
 
-CLASSES = {later("Safe"): 0.9, later("Middling"): 0.7, later("Dangerous"): 0.5}
+_CLASSES = {later("Safe"): 0.9, later("Middling"): 0.7, later("Dangerous"): 0.5}
 """Kimata & Ishibashi's classes of road, with each link's survival."""
 
 
@@ -28,7 +28,7 @@ class WhatIfTool(LassoTool):
         self.strengthen = make_button(tr("Strengthen"), partial(self._edit, "strengthen"))
         self.close_links = make_button(tr("Close"), partial(self._edit, "close"))
         self.classes, menu = QPushButton(tr("Class as")), QMenu(self)
-        for name, survival in CLASSES.items():
+        for name, survival in _CLASSES.items():
             text = tr("{name} (survival {survival:g})", name=tr(name), survival=survival)
             menu.addAction(make_action(menu, text, partial(self._edit, "set_survival", survival)))
         self.classes.setMenu(menu)
@@ -92,14 +92,15 @@ class WhatIfTool(LassoTool):
         self._hint.setText(tr("Features selected: {count:,}.", count=count) if count else idle)
 
     def _edit(self, kind: str | None, survival: float | None = None) -> None:
+        """Take the selection out of every edit, then put it into one."""
         chosen = dict.fromkeys(self._name(self._selected_links()), survival)
-        settings, changes = self.document.settings(), {}
+        settings, changes = self.document.settings(), dict[str, Any]()
         for name in ("strengthen", "close", "set_survival"):
             held = EditOptions.read_one(name, settings[name]) if name in settings else ()
-            pairs = held.items() if isinstance(held, dict) else dict.fromkeys(held).items()
-            kept: Any = {key: value for key, value in pairs if key not in chosen} | (
-                chosen if name == kind else {}
-            )
+            held = held if isinstance(held, dict) else dict.fromkeys(held)
+            kept = {feature: value for feature, value in held.items() if feature not in chosen}
+            if name == kind:
+                kept |= chosen
             changes[name] = kept if name == "set_survival" else list(kept)
         self._apply(changes)
 

@@ -1,6 +1,5 @@
 """Drawing a fault zone, and trying earthquakes in it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,34 +12,27 @@ from ....geo.analyses.fault_zone.explorer import Explorer
 from ....geo.analyses.fault_zone.ruptures import zone_layer
 from ....geo.errors import InputError
 from ....geo.hazard.zone import AreaLaw, FaultZone
-from ....geo.hazard.zone_files import load_zone
 from ....geo.language import tr
-from ....geo.network import Network
-from ....geo.notes import Notes
-from ....geo.options.base import to_plain
 from ....geo.results.result import Layer
 from ....geo.results.styles import Plain, Swatch
 from ....reliability.arrays import Floats
-from ....reliability.progress import Progress
 from ..look import DANGER
 from ..map.drawing import paint_polygons
 from ..map.scene import Pick
 from ..map.viewport import Viewport, bounds_of
 from ..messages import explain
-from ..signatures import sign
 from ..tasks import Lane, explaining_compiler
 from .tool import Context, Tool
 from .zone_bar import STEPS_PER_MAGNITUDE, ZoneBar
-from .zone_shape import draw_zone, flip, list_handles, paint_zone, pull
+from .zone_shape import draw_zone, find_part, flip, paint_zone, pull
+from .zone_source import COMMAND, Loaded, ZoneSource
 from .zone_view import ZoneView
 
 _ROOM_TO_DRAW_M, _LEGEND_SHARE = 50_000, 0.3
-Loaded = tuple[FaultZone, Explorer | InputError | None]
-"""A zone can be drawn and moved before everything else that its explorer needs is given."""
 
 
 class ZoneTool(Tool):
-    command = "fault-zone"
+    command = COMMAND
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -48,24 +40,21 @@ class ZoneTool(Tool):
         self.view = ZoneView()
         self._explorer: Explorer | None = None
         self._area_law: AreaLaw | None = None
-        self._loaded_for: object = None
         self._frame_when_loaded = False
         self._grip: tuple[str, Floats, FaultZone | None] | None = None
         """What is being dragged, from where, and the zone as it was then."""
-        self._loading, self._picturing = Lane(self), Lane(self, patient=True)
-        self.workbench.adopt(self._loading, self._picturing)
+        self._source, self._picturing = ZoneSource(self.workbench, self), Lane(self, patient=True)
+        self.workbench.adopt(self._picturing)
         self.bar = bar = ZoneBar()
         self.setLayout(bar.lay_out())
-        self._loading.failed.connect(self._withdraw_picture)
+        self._source.outdated.connect(self._forget)
+        self._source.loaded.connect(self._adopt)
+        self._source.lane.failed.connect(self._withdraw_picture)
         self._picturing.failed.connect(self._withdraw_picture)
         self._picturing.reported.connect(self._explain_wait)
 
-        bar.dip.valueChanged.connect(
-            lambda dip: self._store(self.zone and replace(self.zone, dip=dip))
-        )
-        bar.depth.valueChanged.connect(
-            lambda km: self._store(self.zone and replace(self.zone, top_km=km))
-        )
+        bar.dip.valueChanged.connect(lambda dip: self._reshape(dip=dip))
+        bar.depth.valueChanged.connect(lambda km: self._reshape(top_km=km))
         bar.flip.clicked.connect(lambda: self._store(self.zone and flip(self.zone)))
         bar.redraw.clicked.connect(lambda: self._show())
         bar.slider.valueChanged.connect(
@@ -73,8 +62,6 @@ class ZoneTool(Tool):
         )
         bar.one_rupture.clicked.connect(lambda on: self._look(one_rupture=on, demand=None))
         bar.buffers.clicked.connect(lambda on: self._look(buffers=on))
-        for signal in (self.document.changed, self.workbench.network_changed):
-            signal.connect(self._follow)
         self.presenter.view_changed.connect(self._show)
 
     def locate_rupture(self, zone: FaultZone) -> FaultZone:
@@ -84,7 +71,7 @@ class ZoneTool(Tool):
         self._frame_when_loaded = True
         if self.zone or "zone" not in self.document.settings():
             self._frame_zone()
-        self._follow()
+        self._source.follow()
         self._show()
 
     def put_down(self) -> None:
@@ -109,7 +96,10 @@ class ZoneTool(Tool):
             self._look(demand=self._explorer.nearest_demand(xy) if on_network else None)
 
     def grab_at(self, xy: Floats) -> bool:
-        part = self._find_part(xy)
+        part: str | None = "new"
+        if self.zone and not self.bar.redraw.isChecked():
+            rupture = self.locate_rupture(self.zone.drawn)
+            part = find_part(self.zone, rupture, xy, self.canvas.reach_m)
         self._grip = (part, xy, self.zone) if part and self.workbench.network else None
         return self._grip is not None
 
@@ -119,11 +109,8 @@ class ZoneTool(Tool):
         if part == "new" or zone is None:
             self.zone = draw_zone(origin, xy, zone)
         elif part == "rupture":
-            self.view = replace(
-                self.view,
-                position=zone.position_at(xy, self.view.magnitude, self._area_law),
-                one_rupture=True,
-            )
+            position = zone.position_at(xy, self.view.magnitude, self._area_law)
+            self.view = replace(self.view, position=position, one_rupture=True)
         else:
             self.zone = pull(zone, part, origin, xy)
         self._look(demand=None)
@@ -134,7 +121,7 @@ class ZoneTool(Tool):
         part, self._grip = self._grip[0], None
         self.bar.redraw.setChecked(False)
         if part != "rupture":
-            self._store(self.zone)
+            self._store(self.zone, is_new=part == "new")
 
     def abandon(self) -> None:
         if self._grip:
@@ -164,27 +151,13 @@ class ZoneTool(Tool):
         if self.zone:
             paint_zone(painter, view, self.zone, with_handles=self.in_hand)
 
-    def _find_part(self, xy: Floats) -> str | None:
-        if self.zone is None or self.bar.redraw.isChecked():
-            return "new"
-        distances = {
-            name: np.hypot(*(place - xy)) for name, place in list_handles(self.zone).items()
-        }
-        if min(distances.values()) <= 1.6 * self.canvas.reach_m:
-            return min(distances, key=distances.__getitem__)
-        point = shapely.Point(xy)
-        rupture = self.locate_rupture(self.zone.drawn)
-        can_move = rupture.length_km < self.zone.length_km
-        if can_move and rupture.outline().dwithin(point, self.canvas.reach_m):
-            return "rupture"
-        return "whole" if self.zone.drawn.outline().contains(point) else None
+    def _reshape(self, **changes: float) -> None:
+        self._store(self.zone and replace(self.zone, **changes))
 
-    def _store(self, zone: FaultZone | None) -> None:
+    def _store(self, zone: FaultZone | None, *, is_new: bool = False) -> None:
         if network := self.workbench.network:
             self.zone = zone
-            self.document.change(
-                {"zone": zone and to_plain(zone.to_table(network.frame))}, tr("Fault zone")
-            )
+            self._source.store(zone, network, is_new=is_new)
 
     def _look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
@@ -200,24 +173,11 @@ class ZoneTool(Tool):
             else:
                 self.canvas.zoom_to(bounds_of(network.node_xy), at_least_m=_ROOM_TO_DRAW_M)
 
-    def _follow(self) -> None:
-        settings, network = self.document.settings(), self.workbench.network
-        in_use = "zone" in settings and (
-            self.suits(self.document.question) or "magnitude" in settings
-        )
-        wanted = (network, self.document.question, sign(settings)) if network and in_use else None
-        if wanted == self._loaded_for:
-            return
-        self._loaded_for, self._explorer, self.view = wanted, None, replace(self.view, demand=None)
+    def _forget(self) -> None:
+        self._explorer, self.view = None, replace(self.view, demand=None)
         self._picturing.cancel()
-        self._loading.cancel()
-        if network and wanted:
-            options = self.document.question.analysis.options
-            work = partial(
-                _load, network, partial(options.read, settings), self.suits(self.document.question)
-            )
+        if self._source.lane.busy:
             self.bar.sentence.setText(tr("Working…"))
-            self._loading.start(work, self._adopt)
         else:
             self.zone = None
             if self.in_hand:
@@ -270,12 +230,3 @@ class ZoneTool(Tool):
     def _announce_paths(self, picture: tuple[list[Layer], str]) -> None:
         self.presenter.show_over_network(*picture, live=True)
         self.messages.show_news(f"{picture[1]} {tr('Press Escape to go back.')}")
-
-
-def _load(network: Network, read: Callable[[], Any], explore: bool, _progress: Progress) -> Loaded:
-    options = read()
-    zone = load_zone(network, options, Notes())
-    try:
-        return zone, Explorer(network, options) if explore else None
-    except InputError as error:
-        return zone, error

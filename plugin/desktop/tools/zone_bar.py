@@ -1,16 +1,22 @@
 """The controls of the fault-zone tool."""
 
-from qtpy.QtCore import Qt
-from qtpy.QtWidgets import QBoxLayout, QCheckBox, QDoubleSpinBox, QPushButton, QSlider
+import math
+
+from qtpy.QtCore import QLineF, QRectF, Qt
+from qtpy.QtGui import QColor, QPainter
+from qtpy.QtWidgets import QBoxLayout, QCheckBox, QDoubleSpinBox, QPushButton, QSlider, QWidget
 
 from ....geo.hazard.zone import FaultZone
 from ....geo.language import tr
 from ....geo.options.zones import ZONE_LIMITS
+from ..look import DANGER, INK, SOFT_INK
+from ..map.drawing import make_pen
 from ..widgets import in_column, in_row, make_caption, make_label
-from .zone_shape import Section
+from .zone_shape import ZONE_COLOUR
 from .zone_view import ZoneView
 
 STEPS_PER_MAGNITUDE = 10
+_GROUND_PX = 6
 
 
 class ZoneBar:
@@ -22,10 +28,8 @@ class ZoneBar:
         self.slider.setRange(5 * STEPS_PER_MAGNITUDE, 9 * STEPS_PER_MAGNITUDE)
         self.slider.setPageStep(2)
         self.slider.setAccessibleName(tr("Magnitude"))
-        self.one_rupture, self.buffers = (
-            QCheckBox(tr("This rupture only")),
-            QCheckBox(tr("Ground buffers")),
-        )
+        self.one_rupture = QCheckBox(tr("This rupture only"))
+        self.buffers = QCheckBox(tr("Ground buffers"))
         self._magnitude, self.sentence = make_label(role="headline", wrap=False), make_caption(3)
         self.section = Section()
 
@@ -36,19 +40,13 @@ class ZoneBar:
         return in_column(in_row(in_column(shape, quake), self.section), self.sentence, margin=4)
 
     def show_state(self, zone: FaultZone | None, rupture: FaultZone | None, view: ZoneView) -> None:
-        for control in (
-            self.dip,
-            self.depth,
-            self.flip,
-            self.redraw,
-            self.slider,
-            self.one_rupture,
-        ):
+        shaping = (self.dip, self.depth, self.flip, self.redraw)
+        for control in (*shaping, self.slider, self.one_rupture):
             control.setEnabled(zone is not None)
         values = {self.slider: round(view.magnitude * STEPS_PER_MAGNITUDE)}
-        for control, value in (
-            values | ({self.dip: zone.dip, self.depth: zone.top_km} if zone else {})
-        ).items():
+        if zone:
+            values |= {self.dip: zone.dip, self.depth: zone.top_km}
+        for control, value in values.items():
             control.blockSignals(True)
             control.setValue(value)
             control.blockSignals(False)
@@ -56,6 +54,46 @@ class ZoneBar:
         self.buffers.setChecked(view.buffers)
         self._magnitude.setText(f"M {view.magnitude:.1f}")
         self.section.show_zone(zone, rupture)
+
+
+class Section(QWidget):
+    """The zone cut across its strike, to scale, with the ground on top."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedSize(130, 72)
+        self.setToolTip(tr("Cross-section"))
+        self._zone: FaultZone | None = None
+        self._rupture: FaultZone | None = None
+
+    def show_zone(self, zone: FaultZone | None, rupture: FaultZone | None) -> None:
+        self._zone, self._rupture = zone, rupture
+        self.update()
+
+    def paintEvent(self, _event: object) -> None:
+        painter = QPainter(self)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(QRectF(0, _GROUND_PX, self.width(), self.height()), QColor("#efe6d8"))
+        painter.setPen(make_pen(SOFT_INK, 1.5))
+        painter.drawLine(0, _GROUND_PX, self.width(), _GROUND_PX)
+        if self._zone and self._rupture:
+            self._paint_planes(painter, self._zone, self._rupture)
+        painter.end()
+
+    def _paint_planes(self, painter: QPainter, zone: FaultZone, rupture: FaultZone) -> None:
+        cos, bottom_km = math.cos(math.radians(zone.dip)), float(zone.depth_km(zone.width_km))
+        scale = min(110 / max(zone.width_km * cos, 1e-6), 48 / max(bottom_km, 1e-6))
+        strike = math.radians(zone.strike)
+        for plane, pen in ((zone, make_pen(ZONE_COLOUR, 2)), (rupture, make_pen(DANGER, 4))):
+            east_km, north_km = (plane.x - zone.x) / 1000, (plane.y - zone.y) / 1000
+            left = east_km * math.cos(strike) - north_km * math.sin(strike)
+            ends = (left, plane.top_km, left + plane.width_km * cos, plane.depth_km(plane.width_km))
+            painter.setPen(pen)
+            painter.drawLine(QLineF(*(km * scale for km in ends)).translated(10, _GROUND_PX))
+        painter.setPen(QColor(INK))
+        corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
+        depths = f"↓ {zone.top_km:.3g} – {bottom_km:.3g} km"
+        painter.drawText(self.rect().adjusted(3, 0, 0, 0), corner, depths)
 
 
 def _make_spin_box(name: str, unit: str) -> QDoubleSpinBox:

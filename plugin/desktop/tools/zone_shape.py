@@ -4,15 +4,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from qtpy.QtCore import QLineF, QPointF, QRectF, Qt
+import shapely
+from qtpy.QtCore import QRectF, Qt
 from qtpy.QtGui import QColor, QPainter
-from qtpy.QtWidgets import QWidget
 
 from ....geo.hazard.zone import FaultZone
 from ....geo.language import tr
 from ....geo.options.zones import ZONE_LIMITS
 from ....reliability.arrays import Floats
-from ..look import DANGER, INK, SOFT_INK
 from ..map.drawing import make_pen, to_polygon, translucent
 from ..map.furniture import paint_caption
 from ..map.viewport import Viewport
@@ -29,6 +28,17 @@ def list_handles(zone: FaultZone) -> dict[str, Floats]:
         "whole": (start + end) / 2,
         "width": (bottom_start + bottom_end) / 2,
     }
+
+
+def find_part(zone: FaultZone, rupture: FaultZone, xy: Floats, reach_m: float) -> str | None:
+    """What a drag from here takes hold of: a handle, the rupture, or else the whole zone."""
+    distances = {name: np.hypot(*(place - xy)) for name, place in list_handles(zone).items()}
+    if min(distances.values()) <= 1.6 * reach_m:
+        return min(distances, key=distances.__getitem__)
+    point, can_move = shapely.Point(xy), rupture.length_km < zone.length_km
+    if can_move and rupture.outline().dwithin(point, reach_m):
+        return "rupture"
+    return "whole" if zone.drawn.outline().contains(point) else None
 
 
 def draw_zone(start: Floats, end: Floats, like: FaultZone | None) -> FaultZone:
@@ -78,61 +88,12 @@ def paint_zone(painter: QPainter, view: Viewport, zone: FaultZone, *, with_handl
         painter.setBrush(QColor("white"))
         handles = {name: view.to_pixels(xy) for name, xy in list_handles(zone).items()}
         for name, (x, y) in handles.items():
-            (painter.drawEllipse if name in ("start", "end") else painter.drawRect)(
-                QRectF(x - 6, y - 6, 12, 12)
-            )
+            draw = painter.drawEllipse if name in ("start", "end") else painter.drawRect
+            draw(QRectF(x - 6, y - 6, 12, 12))
         text = f"{zone.length_km:.3g} × {zone.width_km:.3g} km"
         if zone.drawn is not zone:
             text += " " + tr("(steep, so drawn laid flat)")
         paint_caption(painter, text, *(handles["width"] + (10, 22)))
-
-
-class Section(QWidget):
-    """The zone cut across its strike, to scale, with the ground on top."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFixedSize(130, 72)
-        self.setToolTip(tr("Cross-section"))
-        self._zone: FaultZone | None = None
-        self._rupture: FaultZone | None = None
-
-    def show_zone(self, zone: FaultZone | None, rupture: FaultZone | None) -> None:
-        self._zone, self._rupture = zone, rupture
-        self.update()
-
-    def paintEvent(self, _event: object) -> None:
-        painter = QPainter(self)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(QRectF(0, 6, self.width(), self.height()), QColor("#efe6d8"))
-        painter.setPen(make_pen(SOFT_INK, 1.5))
-        painter.drawLine(0, 6, self.width(), 6)
-        if zone := self._zone:
-            cos, bottom = math.cos(math.radians(zone.dip)), float(zone.depth_km(zone.width_km))
-            scale = min(110 / max(zone.width_km * cos, 1e-6), 48 / max(bottom, 1e-6))
-            for plane, pen in (
-                (zone, make_pen(ZONE_COLOUR, 2)),
-                (self._rupture, make_pen(DANGER, 4)),
-            ):
-                if plane:
-                    strike = math.radians(zone.strike)
-                    start = (
-                        (plane.x - zone.x) * math.cos(strike)
-                        - (plane.y - zone.y) * math.sin(strike)
-                    ) / 1000
-                    first = QPointF(10 + start * scale, 6 + plane.top_km * scale)
-                    last = QPointF(
-                        first.x() + plane.width_km * cos * scale,
-                        6 + float(plane.depth_km(plane.width_km)) * scale,
-                    )
-                    painter.setPen(pen)
-                    painter.drawLine(QLineF(first, last))
-            painter.setPen(QColor(INK))
-            corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
-            painter.drawText(
-                self.rect().adjusted(3, 0, 0, 0), corner, f"↓ {zone.top_km:.3g} – {bottom:.3g} km"
-            )
-        painter.end()
 
 
 def _with_top_edge(zone: FaultZone, start: Floats, end: Floats) -> FaultZone:

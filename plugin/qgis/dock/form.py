@@ -103,10 +103,9 @@ class Form(QWidget):
         widget = control.createWrappedWidget(self._context.processingContext())
         if isinstance(widget, QPlainTextEdit):
             widget.setFixedHeight(_TEXT_BOX_HEIGHT)
+        # "Iterate over this layer" is something that only Processing's dialog does.
         for button in widget.findChildren(QToolButton):
-            if (
-                button.isCheckable()
-            ):  # "Iterate over this layer", which only Processing's dialog does.
+            if button.isCheckable():
                 button.hide()
         if (label := control.createWrappedLabel()) is None:
             rows.addRow(widget)

@@ -1,4 +1,5 @@
 import pytest
+from qtpy.QtCore import QEvent
 
 from quakeline.plugin.desktop import dialogs
 from quakeline.plugin.desktop.look import apply_look
@@ -26,6 +27,8 @@ def launch(qtbot, qapp, tmp_path, monkeypatch):
     for window in windows:
         window.close()
         window.deleteLater()
+    # Left until later, Python's collector may take a window apart while Qt still calls it.
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture

@@ -65,9 +65,36 @@ def test_the_starting_damage_rate_is_flagged_until_it_is_replaced(
     planner.exporter.export_report()
     planner.wait()
     assert "only a value to start with" in (tmp_path / "report.html").read_text("utf-8")
+    answer_dialog("ask_file_to_save", tmp_path / "risk.gpkg")
+    planner.exporter.export_layers()
+    planner.wait()
+    assert "only a value to start with" in planner.message
+    assert "only a value to start with" in (tmp_path / "risk_summary.json").read_text("utf-8")
     planner.fill(damage_rate="０．２")
     planner.run()
     assert not planner.answer.caution.isVisible()
+
+
+def test_a_zone_outdates_only_the_answers_that_use_it(based):
+    zone = "x=-15000,y=5000,strike=90,length_km=30,width_km=15,dip=45,top_km={}"
+    given = based.run()
+    based.fill(zone=zone.format(2), critical_distance=5)
+    assert based.result is given
+    assert based.run().summary == given.summary
+    based.fill(magnitude=6)
+    based.run()
+    based.fill(zone=zone.format(3))
+    assert based.answer.stale.isVisible()
+
+
+def test_a_reshaped_preset_keeps_its_type_of_earthquake(planner, tmp_path):
+    road = write_shapes(tmp_path / "road.gpkg", ["139.6 35.4,139.7 35.4"], crs="EPSG:4326")
+    planner.open(road, survival=0.9)
+    planner.ask("fault-zone", zone="kanto")
+    planner.take(planner.tools.zone)
+    planner.type(planner.tools.zone.bar.dip.lineEdit(), "26")
+    settings = planner.document.settings()
+    assert (settings["zone"]["dip"], settings["earthquake_type"]) == (26, "interface")
 
 
 def test_a_damage_rate_typed_for_random_breaks_replaces_the_towns_survival(based):

@@ -7,6 +7,7 @@ from qtpy.QtGui import QImage, QWheelEvent
 from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication
 
+from quakeline.geo import run_study
 from quakeline.geo.analyses import list_analyses
 
 from support.files import write_shapes, write_ten_nodes
@@ -41,6 +42,16 @@ def test_the_map_and_the_table_share_one_selection(based):
     )
     pick = based.canvas.scene.selection
     assert pick.drawing.layer.features["name"].iloc[pick.rows].tolist() == ["D"]
+
+
+def test_result_fields_are_labelled_and_the_users_own_are_left_alone(based):
+    based.run()
+    based.table.show()
+    based.click((500, 0))
+    card, headings = based.tools.explore.card.text(), based.table.view.rows_model.headings
+    assert "Survival: 0.9" in card
+    assert "cut_freq" not in card
+    assert {"Cut frequency", "name"} <= set(headings)
 
 
 def test_a_layer_can_be_hidden(based):
@@ -143,8 +154,7 @@ def test_the_map_is_exported_as_a_picture(based, answer_dialog, tmp_path, name, 
 
 def test_the_report_compares_a_kept_scenario_with_the_present(based, answer_dialog, tmp_path):
     first = based.run().headline
-    based.document.copy_question("Today")
-    based.document.turn_to(based.document.held_questions[0])
+    based.document.keep_scenario("Today")
     based.fill(survival=0.5)
     for name in ("report.html", "report.pdf"):
         answer_dialog("ask_file_to_save", tmp_path / name)
@@ -155,6 +165,24 @@ def test_the_report_compares_a_kept_scenario_with_the_present(based, answer_dial
     assert first in compared
     assert based.run().headline in compared
     assert (tmp_path / "report.pdf").read_bytes().count(b"/Type /Page\n") > 4
+
+
+def test_a_kept_scenario_is_out_of_reach_of_what_follows(based, answer_dialog, tmp_path):
+    first = based.run().summary
+    based.document.keep_scenario("Today")
+    based.fill(survival=0.5, node_survival=0.8)
+    based.take(based.tools.demands)
+    based.click((4400, 0))
+    answer_dialog("ask_file_to_save", tmp_path / "study.toml")
+    based.window.save()
+    results = run_study(tmp_path / "study.toml")
+    assert results["Today"].summary == first
+    assert results["isolation"].summary == based.run().summary != first
+
+    based.choose(based.question.networks, 1)
+    assert based.question.questions.currentText() == "Isolation: Today"
+    based.document.remove_question()
+    assert list(based.document.study.inputs) == ["street"]
 
 
 def test_every_analysis_has_a_form_with_every_parameter(based):

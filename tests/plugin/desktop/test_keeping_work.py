@@ -104,6 +104,18 @@ def test_an_edit_follows_its_road_when_the_file_changes(planner, street):
     assert planner.run().layer("links").features.query("survival == 0")["name"].tolist() == ["B"]
 
 
+def test_an_edit_follows_its_road_while_another_network_is_in_sight(planner, street, tmp_path):
+    planner.open(street, survival=0.9)
+    planner.fill(close="1")
+    wait_until(lambda: planner.document.study.fingerprints)
+    pipes = write_shapes(tmp_path / "pipes.gpkg", ["0 0,0 300"])
+    planner.document.add_inputs("pipes", {"network": str(pipes)})
+    planner.wait()
+    gpd.read_file(street).iloc[::-1].to_file(street)
+    planner.choose(planner.question.networks, 0)
+    assert planner.run().layer("links").features.query("survival == 0")["name"].tolist() == ["B"]
+
+
 def test_a_saved_study_reopens_and_gives_the_same_numbers(launch, street, answer_dialog, tmp_path):
     planner = launch()
     planner.open(street, survival=0.8)

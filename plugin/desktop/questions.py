@@ -1,0 +1,162 @@
+"""The analyses of a study as the window asks them, and what each kind of edit does to the study."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from ...geo.analyses import Analysis, find_analysis, list_analyses
+from ...geo.language import tr
+from ...geo.options.base import Parameter
+from ...geo.options.common import NetworkOptions, SiteOptions
+from ...geo.options.damage import DamageOptions
+from ...geo.study.model import OWN_KEYS, Settings, Study, combine, list_parameters
+
+FIRST_COMMAND = "isolation"
+_TOWN_OPTIONS = (NetworkOptions, SiteOptions, DamageOptions)
+_SHARED = {name for options in _TOWN_OPTIONS for name in options.model_fields} - {"magnitude"}
+"""These describe the town rather than one question, so a change to them holds for every analysis."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """One analysis of one set of inputs. It enters the study once it is changed or run."""
+
+    inputs: str
+    command: str
+    name: str
+
+    @property
+    def analysis(self) -> Analysis:
+        return find_analysis(self.command)
+
+    @property
+    def title(self) -> str:
+        title = tr(self.analysis.title)
+        is_unnamed = self.name == self.command or self.name.startswith(f"{self.command}-")
+        return title if is_unnamed else f"{title}: {self.name}"
+
+
+def name_everything(given: Study) -> Study:
+    """A typed study may leave out names that are obvious, but adding to it would need them."""
+    study = deepcopy(given)
+    study.inputs = study.inputs or {"town": {}}
+    entries, study.analyses = study.analyses, []
+    for entry in entries:
+        entry.setdefault("inputs", next(iter(study.inputs)))
+        entry["name"] = _free_name(study, str(entry.get("name") or entry["command"]))
+        study.analyses.append(entry)
+    return study
+
+
+def list_held(study: Study) -> list[Question]:
+    return [_question_of(entry) for entry in study.analyses]
+
+
+def list_questions(study: Study, inputs: str) -> list[Question]:
+    """The study's analyses of these inputs, and a fresh one of every other kind."""
+    held = [each for each in list_held(study) if each.inputs == inputs]
+    questions = []
+    for command in list_analyses():
+        alike = [each for each in held if each.command == command]
+        questions += alike or [_make_fresh(study, inputs, command)]
+    return questions
+
+
+def find_first(study: Study, inputs: str) -> Question:
+    held = (each for each in list_held(study) if each.inputs == inputs)
+    return next(held, _make_fresh(study, inputs, FIRST_COMMAND))
+
+
+def read_settings(study: Study, question: Question) -> Settings:
+    """The settings in force: the very ones that `quakeline run` would use."""
+    shared = study.inputs.get(question.inputs, {})
+    return combine(question.analysis, shared, _read_own(study, question))
+
+
+def set_option(study: Study, question: Question, name: str, value: Any) -> None:
+    """Set an option in place of its rivals, for the town or for the question. None unsets it."""
+    parameters = question.analysis.options.parameters()
+    rivals = _list_rivals(name, parameters)
+    is_overridden = rivals & _read_own(study, question).keys()
+    if name not in parameters or (name in _SHARED and not is_overridden):
+        target = study.inputs[question.inputs]
+        rivals = _list_rivals(name, list_parameters())  # Some may be unknown to this analysis.
+    else:
+        target = hold(study, question)
+    for key in {name} if value is None else rivals:
+        target.pop(key, None)
+    if value is not None:
+        target[name] = deepcopy(value)
+
+
+def hold(study: Study, question: Question) -> Settings:
+    """A question's entry in the study, which is made if need be."""
+    if (entry := _find_entry(study, question)) is None:
+        entry = {"command": question.command, "name": question.name, "inputs": question.inputs}
+        study.analyses.append(entry)
+    return entry
+
+
+def add_inputs(study: Study, wanted: str, settings: Settings) -> str:
+    """Add a set of inputs, and give the name that it got."""
+    name = next(each for each in _variants(wanted) if each not in study.inputs)
+    study.inputs[name] = deepcopy(settings)
+    return name
+
+
+def keep_scenario(study: Study, question: Question, wanted: str) -> None:
+    """Copy a question with its inputs. Sharing them would let in whatever the town is given later."""
+    hold(study, question)
+    name = _free_name(study, wanted)
+    inputs = add_inputs(study, f"{question.inputs} ({name})", study.inputs[question.inputs])
+    hold(study, Question(inputs, question.command, name)).update(
+        deepcopy(_read_own(study, question))
+    )
+    if question.inputs in study.fingerprints:
+        study.fingerprints[inputs] = study.fingerprints[question.inputs]
+
+
+def remove(study: Study, question: Question) -> None:
+    """Take a question out. A scenario's inputs go with it, unless something else needs them."""
+    study.analyses = [entry for entry in study.analyses if _question_of(entry) != question]
+    is_scenario = question.inputs.endswith(f" ({question.name})") and len(study.inputs) > 1
+    if is_scenario and all(each.inputs != question.inputs for each in list_held(study)):
+        del study.inputs[question.inputs]
+        study.fingerprints.pop(question.inputs, None)
+
+
+def _list_rivals(name: str, parameters: Mapping[str, Parameter]) -> set[str]:
+    """An option, and those that cannot be given with it."""
+    group = parameters[name].rivals if name in parameters else ""
+    return {name, *(key for key, each in parameters.items() if group and each.rivals == group)}
+
+
+def _question_of(entry: Settings) -> Question:
+    return Question(entry["inputs"], entry["command"], entry["name"])
+
+
+def _find_entry(study: Study, question: Question) -> Settings | None:
+    return next((entry for entry in study.analyses if _question_of(entry) == question), None)
+
+
+def _read_own(study: Study, question: Question) -> Settings:
+    entry = _find_entry(study, question) or {}
+    return {key: value for key, value in entry.items() if key not in OWN_KEYS}
+
+
+def _make_fresh(study: Study, inputs: str, command: str) -> Question:
+    return Question(inputs, command, _free_name(study, command, suffix=inputs))
+
+
+def _free_name(study: Study, wanted: str, *, suffix: str = "") -> str:
+    taken = {entry["name"].casefold() for entry in study.analyses}
+    return next(name for name in _variants(wanted, suffix) if name.casefold() not in taken)
+
+
+def _variants(name: str, suffix: str = "") -> Iterator[str]:
+    yield name
+    if suffix:
+        yield f"{name}-{suffix}"
+    yield from (f"{name}-{number}" for number in count(2))
