@@ -129,7 +129,8 @@ def time_loop(name: str, case: Case, share: float) -> Pace:
     step = LOOPS[name](case.nodes, case.tail, case.head, case.sources)
     if not np.array_equal([step(up) for up in case.link_up], case.reached):
         raise SystemExit(f"{name} and Quakeline differ on the same states.")
-    random, supplied, shares = np.random.default_rng(2), np.zeros(case.nodes, np.int32), []
+    random, supplied = np.random.default_rng(2), np.zeros(case.nodes, np.int32)
+    shares: list[float] = []
     paces = []
     for _ in range(REPEATS):
         started, earlier = time.process_time(), len(shares)

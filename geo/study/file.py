@@ -15,11 +15,13 @@ from ..notes import Notes
 from ..options.base import to_plain
 from ..reading.encoding import read_text
 from . import syntax
+from .anchors import record_anchors
 from .following import FINGERPRINT, follow_features, record_features
 from .model import Fingerprints, Study, StudyError, refuse_unknown
 from .paths import list_files, relate_paths, resolve_paths
 
 FORMAT = 1
+_SECTIONS = ["format", "title", "inputs", "analyses", "fingerprints", "anchors"]
 
 
 def read_study(path: Path, notes: Notes) -> Study:
@@ -37,6 +39,7 @@ def read_study(path: Path, notes: Notes) -> Study:
             document.get("analyses", []),
             path,
             _read_fingerprints(document.get("fingerprints", {})),
+            _read_anchors(document.get("anchors", {})),
         )
         study.check_keys()
         study = resolve_paths(study, path.absolute().parent, notes)
@@ -48,6 +51,7 @@ def write_study(study: Study, path: Path) -> None:
     """Save a study, with its paths relative to the new file, and any comments that it had."""
     moved = relate_paths(study, path.absolute().parent)
     record_features(study)
+    record_anchors(study)
     head = {"format": FORMAT, "title": study.title, "inputs": to_plain(moved.inputs)}
     # One table at a time, so that short analyses are not run together on one line.
     tables = [
@@ -56,6 +60,8 @@ def write_study(study: Study, path: Path) -> None:
     ]
     if prints := {key: each.by_name for key, each in study.fingerprints.items()}:
         tables.append(tomli_w.dumps({"fingerprints": prints}))
+    if study.anchors:
+        tables.append(tomli_w.dumps({"anchors": study.anchors}))
     text = "\n".join(tables)
     with suppress(InputError):
         commented = syntax.carry_comments(_read(study.path or path, Notes()), text)
@@ -91,7 +97,7 @@ def _check_outline(document: dict[str, Any]) -> None:
     if type(version) is int and version > FORMAT:
         problem = tr("A newer Quakeline saved this study. Update Quakeline to open it.")
         raise StudyError(("format",), problem)
-    refuse_unknown(document, ["format", "title", "inputs", "analyses", "fingerprints"], ())
+    refuse_unknown(document, _SECTIONS, ())
     if type(version) is not int or version < 1:
         raise StudyError(
             ("format",), tr("A study begins with the line: format = {format}", format=FORMAT)
@@ -114,6 +120,16 @@ def _read_fingerprints(section: Any) -> dict[str, Fingerprints]:
         return {key: Fingerprints(None, prints) for key, prints in section.items()}
     problem = tr("Quakeline writes the fingerprints itself. Undo your change, or remove them.")
     raise StudyError(("fingerprints",), problem)
+
+
+def _read_anchors(section: Any) -> dict[str, list[float]]:
+    if isinstance(section, dict) and all(
+        isinstance(anchor, list) and [type(each) for each in anchor] == [float] * 4
+        for anchor in section.values()
+    ):
+        return section
+    problem = tr("Quakeline writes the anchors itself. Undo your change, or remove them.")
+    raise StudyError(("anchors",), problem)
 
 
 def _nest(table: str) -> str:

@@ -5,60 +5,37 @@ a fingerprint of each feature that it names, and looks for that when it is opene
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from ..language import tr
 from ..notes import Notes, name_some
-from ..options.common import NetworkOptions
 from ..options.edits import EditOptions
+from .anchors import check_anchors
+from .groups import Group, key_of, list_groups
 from .model import Fingerprints, Settings, Study
 from .shapes import NamedShapes
 
 FINGERPRINT = re.compile(r"(-?\d{1,30}\.\d+ ){5}[0-9a-f]{8}", re.ASCII)
 _EDITS = ("strengthen", "close", "set_survival")
-_WHICH_LAYER = ("network", "layer", "id_field")
-
-
-@dataclass
-class _Group:
-    """The tables of a study that name features of one layer."""
-
-    settings: Settings
-    tables: list[Settings]
-
-    @property
-    def layer(self) -> Settings:
-        return {key: str(self.settings[key]) for key in _WHICH_LAYER if self.settings.get(key)}
-
-    @property
-    def names(self) -> list[str]:
-        edits = (_read_edit(table, key) for table in self.tables for key in _EDITS)
-        return list(dict.fromkeys(name for edit in edits for name in edit))
-
-    def read(self) -> NamedShapes:
-        wanted = (*_WHICH_LAYER, "crs", "encoding")
-        return NamedShapes.read(
-            NetworkOptions.read({key: self.settings.get(key) for key in wanted})
-        )
 
 
 def record_features(study: Study) -> None:
     """Fingerprint the features that the study has come to name. Earlier fingerprints stand."""
     recorded = {}
-    for key, group in _list_groups(study):
+    for key, group in _list_edited(study).items():
+        names = _list_names(group)
         earlier = study.fingerprints.get(key, Fingerprints(group.layer, {}))
-        prints = {name: earlier.by_name[name] for name in group.names if name in earlier.by_name}
+        prints = {name: earlier.by_name[name] for name in names if name in earlier.by_name}
         layer = earlier.layer
         # Once another layer is chosen on purpose, the names mean that layer's features.
         switched = layer is not None and layer != group.layer
-        if switched or len(prints) < len(group.names):
+        if switched or len(prints) < len(names):
             with suppress(InputError):  # A missing layer must never stop a save.
                 shapes = group.read()
-                fresh = {name: shapes.fingerprint(name) for name in group.names if name in shapes}
+                fresh = {name: shapes.fingerprint(name) for name in names if name in shapes}
                 prints, layer = (fresh, group.layer) if switched else (fresh | prints, layer)
         if prints:
             recorded[key] = Fingerprints(layer, prints)
@@ -67,7 +44,8 @@ def record_features(study: Study) -> None:
 
 def follow_features(study: Study, notes: Notes) -> None:
     """Point each edit at the feature that it was made on, as the layer now is, and say so."""
-    groups = dict(_list_groups(study))
+    check_anchors(study, notes)
+    groups = _list_edited(study)
     for key, earlier in list(study.fingerprints.items()):
         if key not in groups:
             continue
@@ -79,13 +57,15 @@ def follow_features(study: Study, notes: Notes) -> None:
                 tr("The edits could not be checked against their layer. {problem}", problem=error)
             )
             continue
-        prints = {name: earlier.by_name[name] for name in group.names if name in earlier.by_name}
+        names = _list_names(group)
+        prints = {name: earlier.by_name[name] for name in names if name in earlier.by_name}
         now = _match(prints, shapes, notes)
         for table in group.tables:
             _rename(table, now)
         fresh = {name: shapes.fingerprint(name) for name in now.values() if name is not None}
         study.fingerprints[key] = Fingerprints(group.layer, fresh)
-    if orphans := [key for key in study.fingerprints if key not in _list_keys(study)]:
+    keys = [*study.inputs, *map(key_of, study.analyses)]
+    if orphans := [key for key in study.fingerprints if key not in keys]:
         notes.warn(
             tr(
                 "The fingerprints of '{names}' belong to no set of inputs, so its edits were not "
@@ -170,23 +150,10 @@ def _read_edit(table: Settings, key: str) -> dict[str, Any]:
     return edit if isinstance(edit, dict) else dict.fromkeys(edit)
 
 
-def _list_keys(study: Study) -> list[str]:
-    return [*study.inputs, *(_key_of(entry) for entry in study.analyses)]
+def _list_names(group: Group) -> list[str]:
+    edits = (_read_edit(table, key) for table in group.tables for key in _EDITS)
+    return list(dict.fromkeys(name for edit in edits for name in edit))
 
 
-def _key_of(entry: Settings) -> str:
-    return f"analysis {entry.get('name') or entry.get('command')}"
-
-
-def _list_groups(study: Study) -> Iterator[tuple[str, _Group]]:
-    groups = {name: _Group(settings, [settings]) for name, settings in study.inputs.items()}
-    for position, entry in enumerate(study.analyses):
-        shared = None
-        with suppress(InputError):
-            shared = groups.get(study.inputs_of(position))
-        own = _Group({**(shared.settings if shared else {}), **entry}, [entry])
-        if shared and own.layer == shared.layer:
-            shared.tables.append(entry)
-        else:
-            groups[_key_of(entry)] = own
-    return ((key, group) for key, group in groups.items() if group.names)
+def _list_edited(study: Study) -> dict[str, Group]:
+    return {key: group for key, group in list_groups(study).items() if _list_names(group)}

@@ -57,6 +57,8 @@ class Study:
     path: Path | None = field(default=None, compare=False)
     fingerprints: dict[str, Fingerprints] = field(default_factory=dict, compare=False)
     """By the name of a set of inputs, or of an analysis that has a network of its own."""
+    anchors: dict[str, list[float]] = field(default_factory=dict, compare=False)
+    """By the same keys: an x and y of the layer, with their longitude and latitude."""
 
     def plan(self) -> list[Job]:
         """Check every analysis before any is run."""

@@ -210,3 +210,23 @@ class TestEditsFollowTheirFeatures:
         study, (warning,) = reopen(path)
         assert study.analyses[0]["close"] == ["p3"]
         assert "features p3 have another shape" in warning
+
+
+@pytest.mark.parametrize(
+    ("crs", "warned"),
+    [("EPSG:30169", False), ("EPSG:6677", True), ("EPSG:4326", True)],
+)
+@pytest.mark.parametrize(
+    "placed", [{"sources": [{"x": 0.0, "y": 0.0}]}, {"zone": "x=0,y=0,strike=0"}], ids=str
+)
+def test_positions_do_not_slip_in_silence_when_a_layer_is_converted(tmp_path, crs, warned, placed):
+    tokyo_datum, layer = make_frame(ROADS, "EPSG:30169"), tmp_path / "roads.gpkg"
+    tokyo_datum.to_file(layer)
+    study = Study("", {"roads": {"network": str(layer), **placed}}, [{"command": "check"}])
+    write_study(study, path := tmp_path / "study.toml")
+    tokyo_datum.iloc[1:].to_crs(crs).to_file(layer)
+
+    study, warnings = reopen(path)
+    assert ["another coordinate system" in each for each in warnings] == [True] * warned
+    write_study(study, path)
+    assert not reopen(path)[1]

@@ -11,6 +11,7 @@ from ....reliability.progress import Progress
 from ...language import tr
 from ...network import Network
 from ...notes import Notes
+from ...preview import describe_size
 from ...results.common import source_layer
 from ...results.result import Layer, MapView, Result
 from ...results.styles import NEUTRAL, PALETTE, RAMP, Plain, Ranges, Swatch, style_categories
@@ -23,7 +24,6 @@ from . import CheckOptions
 def run(network: Network, options: CheckOptions, notes: Notes, progress: Progress) -> Result:
     findings = find_faults(network, gap_m=options.gap)
     progress.check()
-    graph, parts, length_km = network.graph, int(network.part.max()) + 1, network.length_km.sum()
     kinds = Notes()
     warn_of(findings, kinds)
     layers = [_finding_layer(network, findings), *_network_layers(network)]
@@ -31,19 +31,13 @@ def run(network: Network, options: CheckOptions, notes: Notes, progress: Progres
         layers += _site_layers(network, options, notes)
     return Result(
         network.frame,
-        headline=tr(
-            "Links: {links:,}. Nodes: {nodes:,}. Length: {length:,.2f} km. Separate parts: {parts:,}.",
-            links=graph.link_count,
-            nodes=graph.node_count,
-            length=length_km,
-            parts=parts,
-        ),
+        headline=describe_size(network),
         exact=True,
         summary={
-            "nodes": graph.node_count,
-            "links": graph.link_count,
-            "parts": parts,
-            "length_km": length_km,
+            "nodes": network.graph.node_count,
+            "links": network.graph.link_count,
+            "parts": int(network.part.max()) + 1,
+            "length_km": network.length_km.sum(),
             "crs": network.frame.source.name,
             "finding_counts": Counter(finding.kind for finding in findings),
             "findings": _list_findings(network, findings),

@@ -1,0 +1,75 @@
+"""Noticing that a layer's coordinate system has changed under the positions in a study.
+
+Drawn sites, zones and pins are plain coordinates of the network's file. Were that converted from
+the Tokyo datum, they would land on other roads some 450 m away. So a study records where on the
+Earth one such coordinate lay. Unlike a system's name, that is the same in every file format.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from pyproj import Geod
+
+from ..crs import make_transformer, parse_crs
+from ..errors import InputError
+from ..frame import Frame
+from ..language import tr
+from ..notes import Notes
+from ..options.zones import is_written_out
+from .groups import Group, list_groups
+from .model import Study
+
+_SAME_M = 20
+"""Two versions of PROJ may convert between the same datums this differently."""
+
+
+def record_anchors(study: Study) -> None:
+    """Anchor each layer that has come to have positions. Earlier anchors stand."""
+    placed = {key: group for key, group in list_groups(study).items() if _has_positions(group)}
+    study.anchors = {key: anchor for key, anchor in study.anchors.items() if key in placed}
+    for key, group in placed.items():
+        with suppress(InputError):  # A missing layer must never stop a save.
+            if key not in study.anchors and not (frame := group.read().frame).is_local:
+                x, y = frame.to_source(np.zeros((1, 2)))[0].round(6).tolist()
+                study.anchors[key] = [x, y, *_locate(frame, x, y)]
+
+
+def check_anchors(study: Study, notes: Notes) -> None:
+    """Warn of each anchor that has moved, and drop it, so that the next save starts afresh."""
+    for key, group in list_groups(study).items():
+        if key not in study.anchors or not _has_positions(group):
+            continue
+        with suppress(InputError):  # Running the study reports it.
+            shapes = group.read()
+            if not shapes.frame.is_local and not _holds(shapes.frame, *study.anchors[key]):
+                del study.anchors[key]
+                notes.warn(
+                    tr(
+                        "{file} is now in {crs}, but the study's own sites, zones or pins were placed "
+                        "in another coordinate system. Check them on the map, and place them again.",
+                        file=shapes.table.origin,
+                        crs=shapes.frame.source.name,
+                    )
+                )
+
+
+def _holds(frame: Frame, x: float, y: float, longitude: float, latitude: float) -> bool:
+    east, north = _locate(frame, x, y)
+    return Geod(ellps="WGS84").line_length([east, longitude], [north, latitude]) <= _SAME_M
+
+
+def _locate(frame: Frame, x: float, y: float) -> list[float]:
+    to_wgs84 = make_transformer(frame.source, parse_crs("EPSG:4326"))
+    return [round(degrees, 6) for degrees in to_wgs84.transform(x, y)]
+
+
+def _has_positions(group: Group) -> bool:
+    return any(_is_placed(*setting) for table in group.tables for setting in table.items())
+
+
+def _is_placed(name: str, value: Any) -> bool:
+    if name == "zone":
+        return isinstance(value, Mapping) or (is_written_out(value) and "=" in value)
+    return isinstance(value, list) and any(isinstance(each, Mapping) for each in value)
