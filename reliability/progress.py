@@ -63,9 +63,16 @@ class Progress:
         if self._listener:
             self._listener(text, None)
 
-    def silent(self) -> Progress:
-        """For a step within a stage: it runs where this does and stops with it, unreported."""
-        return Progress(lambda *_: self.check(), workers=self.workers, cluster=self.cluster)
+    def silent(self, *, alone: bool = False) -> Progress:
+        """For a step within a stage: it stops with this, unreported.
+
+        It runs where this does or, as one of several steps at once, `alone` on its own thread.
+        """
+        step = (
+            Progress(workers=1) if alone else Progress(workers=self.workers, cluster=self.cluster)
+        )
+        step._cancelled = self._cancelled
+        return step
 
     def check(self) -> None:
         """Raise `Cancelled` once cancelled."""

@@ -29,6 +29,7 @@ def describe_contents(result: Result, files: list[Path]) -> dict[str, Any]:
                 "name": layer.name,
                 "title": ": ".join(dict.fromkeys(filter(None, (layer.title, layer.style.title)))),
                 "shown": layer.name in shown,
+                "headings": layer.headings,
             }
             for layer in layers
         ],

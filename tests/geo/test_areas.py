@@ -297,3 +297,11 @@ def test_main_junctions_leave_dead_ends_out_of_the_test(tmp_path):
     )
     assert figures(every) + figures(main) == pytest.approx([0.875 * 0.5, 0.875])
     assert figures(main, "nodes") == [3]
+
+
+def test_a_base_that_is_sure_to_fail_is_named(tmp_path):
+    roads = write_shapes(tmp_path / "roads.gpkg", ["0 0,100 0", "100 0,200 0"])
+    bases = [{"name": "West", "x": 0, "y": 0}, {"name": "East", "x": 200, "y": 0}]
+    nodes = write_shapes(tmp_path / "nodes.gpkg", ["POINT(200 0)"])
+    result = analyse("areas", roads, survival=0.9, sources=bases, nodes=nodes, node_survival=0)
+    assert any("get no help: East." in warning for warning in result.warnings)

@@ -115,6 +115,14 @@ def test_cancelling_stops_a_long_run():
         next(chunks)
 
 
+def test_a_silent_step_stops_with_the_whole():
+    progress = Progress()
+    step = progress.silent()
+    progress.cancel()
+    with pytest.raises(Cancelled):
+        step.check()
+
+
 @pytest.mark.parametrize("hits", [0, 7, 50])
 def test_share_interval_is_wilsons(hits):
     expected = stats.binomtest(hits, 50).proportion_ci(method="wilson")

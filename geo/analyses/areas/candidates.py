@@ -38,17 +38,6 @@ class Ranking:
     without: Outcome
 
 
-class _Quiet(Progress):
-    """For one of several searches at once: it stops with the whole, and reports nothing."""
-
-    def __init__(self, whole: Progress) -> None:
-        super().__init__(workers=1)
-        self._whole = whole
-
-    def check(self) -> None:
-        self._whole.check()
-
-
 def locate_candidates(inputs: Inputs, notes: Notes) -> Sites | None:
     options, bases = inputs.options, inputs.bases
     if not options.candidates:
@@ -82,7 +71,7 @@ def rank_candidates(problem: Problem, owner: Ints, sites: Sites, progress: Progr
     """Draw all the areas anew with each candidate, just as if it were the last of the bases."""
     progress.stage(tr("Trying the candidate bases"))
     progress.expect(len(sites))
-    task = partial(_try_candidate, problem.inputs, _Quiet(progress))
+    task = partial(_try_candidate, problem.inputs, progress.silent(alone=True))
     each_alone = (sites.take(np.array([row])) for row in range(len(sites)))
     outcomes = list(map_in_order(task, each_alone, progress=progress))
     return Ranking(sites, outcomes, _weigh(problem, owner, progress))

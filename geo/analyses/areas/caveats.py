@@ -66,6 +66,14 @@ def warn_of_doomed(problem: Problem, notes: Notes) -> None:
                 points=problem.inputs.places.describe(doomed),
             )
         )
+    if (fallen := problem.judge.damage.node_survival[problem.territory.bases] == 0).any():
+        notes.warn(
+            tr(
+                "These bases stand on nodes that are sure to fail, so their areas get no help: "
+                "{names}. Leave them out, and the others will share those areas.",
+                names=name_some(problem.inputs.bases.names[fallen]),
+            )
+        )
 
 
 def warn_of_surprises(problem: Problem, owner: Ints, weakest: Estimate, notes: Notes) -> None:
