@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ...reliability.arrays import Floats
 from ..errors import InputError
@@ -59,8 +58,7 @@ def load_capacity(
     np.minimum.at(direct, links + nodes, given[:, None])
     borings = None
     if options.borings:
-        crs = getattr(options, "sites_crs", None)
-        borings = read_borings(options.borings, network.frame, models, notes, crs=crs)
+        borings = read_borings(options.borings, network.frame, models, notes, crs=options.table_crs)
         liquefying[:links] = _rate_liquefaction(network, borings, notes)
     if options.tees:
         nodes, given = rate_tees(values, borings, models)
@@ -70,7 +68,7 @@ def load_capacity(
 
 
 def _read_link_distances(values: Values) -> Floats:
-    network, options = values.network, values.options
+    options = values.options
     start = values.of_links("critical_distance", 0.0).clip(0, FARTHEST_KM)[:, None]
     if options.critical_distance_end is None:
         return start
@@ -79,8 +77,7 @@ def _read_link_distances(values: Values) -> Floats:
             "critical_distance_end", tr("Give --critical-distance too, for the near end.")
         )
     end = values.of_links("critical_distance_end", 0.0).clip(0, FARTHEST_KM)[:, None]
-    reached = pd.Series(network.share).groupby(network.row).cumsum().to_numpy()
-    return start + (end - start) * np.column_stack([reached - network.share, reached]).clip(0, 1)
+    return start + (end - start) * values.network.along
 
 
 def _rate_liquefaction(network: Network, borings: Borings, notes: Notes) -> Floats:

@@ -63,7 +63,7 @@ def read_shaking(
     if file.suffix.lower() in (".tif", ".tiff"):
         values = _read_raster(file, xy, frame, options.hazard_field)
     else:
-        values = _read_mesh(path, xy, frame, options.hazard_field, notes)
+        values = _read_mesh(path, xy, frame, options, notes)
     values[~(np.isfinite(values) & (values >= 0))] = np.nan  # Such as -9999, for no value.
     if options.hazard_unit != "jma":
         return values * _UNITS[options.hazard_unit][1]
@@ -168,14 +168,16 @@ def _choose_band(names: tuple[str | None, ...], wanted: str | None) -> int:
     )
 
 
-def _read_mesh(given: Path, xy: Floats, frame: Frame, field: str | None, notes: Notes) -> Floats:
+def _read_mesh(
+    given: Path, xy: Floats, frame: Frame, options: DamageOptions, notes: Notes
+) -> Floats:
     path, layer = split_layer(given)
     if path.suffix.lower() in delimited.SUFFIXES:  # A table of mesh codes.
-        mesh = read_places(given, frame, notes=notes)
+        mesh = read_places(given, frame, notes=notes, crs=options.table_crs)
     else:
         mesh = read_vector(path, prefer="Polygon", layer=layer, notes=notes).drop_shapeless(notes)
         xy = _into(None if frame.is_local else mesh.crs, xy, frame, path)
-    table = mesh.table
+    table, field = mesh.table, options.hazard_field
     if (shapely.get_dimensions(mesh.shapes) < 2).any():
         raise InputError(
             tr("{file} is not a mesh of polygons. Choose another file.", file=table.origin)

@@ -145,6 +145,11 @@ class CriticalOptions(ZoneOptions):
     )
 
     @property
+    def table_crs(self) -> str | None:
+        """`--sites-crs`, where the analysis has it, also serves borings and a mesh in a table."""
+        return getattr(self, "sites_crs", None)
+
+    @property
     def has_critical_distance(self) -> bool:
         """Whether any is given directly."""
         return self.critical_distance is not None or self.node_critical_distance is not None

@@ -124,13 +124,15 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
     assert exact.node_supply == approx(picture.node_supply, abs=0.02)
 
 
-def test_a_critical_distance_changes_evenly_along_a_feature_of_several_links():
-    frame = make_frame(["0 0,1000 0,4000 0", "1000 0,1000 500"], near=[4, 1], far=[12, 1])
+@pytest.mark.parametrize(("way", "expected"), [("B", [[4, 6], [6, 12]]), ("T", [[6, 4], [12, 6]])])
+def test_a_critical_distance_changes_evenly_along_a_feature_as_drawn(way, expected):
+    lines = ["0 0,1000 0,4000 0", "1000 0,1000 500"]
+    frame = make_frame(lines, near=[4, 1], far=[12, 1], way=[way, "B"])
     explorer = explore(
-        network_from_geodataframe(frame), zone=FLAT, sources=sites_at([(0, 0)]),
+        network_from_geodataframe(frame, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
         critical_distance="near", critical_distance_end="far",
     )  # fmt: skip
-    assert explorer.picture(6).link_km.tolist() == [[4, 6], [6, 12], [1, 1]]
+    assert explorer.picture(6).link_km.tolist() == [*expected, [1, 1]]
 
 
 def test_a_bearable_acceleration_gives_a_distance_at_each_magnitude():

@@ -227,6 +227,14 @@ def test_a_table_of_mesh_codes(tmp_path):
     assert rates(network, damage) == approx(0.0024154 * 40)
 
 
+def test_a_table_of_polygons_takes_the_coordinate_system_of_sites(tmp_path):
+    (tmp_path / "m.csv").write_text(f'WKT,pgv\n"{shapely.box(-500, -500, 5000, 500)}",40\n')
+    settings = {"hazard_map": tmp_path / "m.csv", "hazard_field": "pgv", "hazard_unit": "cm/s"}
+    network = make_network(PIPES, "EPSG:6677")
+    result = analyse("reliability", network, **settings, fragility="ala", sites_crs="EPSG:6677")
+    assert result.summary["reliability"] == approx(np.exp(-0.0024154 * 40 * 3), rel=1e-3)
+
+
 def test_a_real_shakemap():
     network = make_network(["-122.4501 37.19999,-122.4499 37.19999"], "EPSG:4326")
     path = real("hazard/loma_prieta_grid.xml")
