@@ -67,6 +67,8 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
                 chance=format_chance(mapped.chosen),
             )
         )
+    if yearly:
+        yearly.add_to(result)
     add_ruptures(result, explorer, mapped, progress)
     _add_paths(result, explorer, mapped, paths_of)
     assert sites.sources is not None
@@ -76,8 +78,6 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
         *explain_failures(explorer.threat, mapped, options.regions, notes),
         *boring_layers(explorer.threat, mapped.magnitude),
     ]
-    if yearly:
-        yearly.add_to(result)
     if before:
         result.summary["without_edits"] = {"curve": list_curve(explorer, before)}
         result.sentences.insert(

@@ -70,11 +70,11 @@ class Yearly:
         groups = [("yearly", tr("Some demand"), [each.reliability for each in self.pictures])]
         if chosen := [each.chosen for each in self.pictures if each.chosen]:
             groups.append(("yearly_chosen", tr("Some chosen demand"), chosen))
-        for place, (key, who, chances) in enumerate(groups):
+        for key, who, chances in groups:
             result.summary[key] = self._describe(
                 [each.value for each in chances], [each.error for each in chances]
             )
-            result.sentences.insert(place, _word(who, result.summary[key]))
+            result.sentences.append(_word(who, result.summary[key]))
 
     def _describe(self, kept: ArrayLike, errors: ArrayLike) -> dict[str, Floats]:
         """Yearly figures, from the chance of keeping supply at each magnitude."""
