@@ -15,8 +15,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, choose_chunk_size, map_chunks
-from ..estimates import ColumnMeans
+from ..estimates import ColumnMeans, Estimate
 from ..graph import Graph
+from ..moments import Moments
 from ..progress import Progress
 from .fragments import mend_in_turn
 
@@ -35,30 +36,18 @@ class Breaks:
 
 @dataclass(frozen=True, eq=False)
 class Connectivity:
-    """Means over the samples. The first three have a column for each level of breaks."""
+    """Means over the samples. The first three have an entry for each level of breaks."""
 
     connected: ColumnMeans
     distance: ColumnMeans
     """In km along the undamaged network, where a severed pair counts as 0."""
-    _both: ColumnMeans
+    joined_distance: list[Estimate | None]
+    """The mean distance of the pairs that are joined, or None where no sampled pair was."""
     bins_km: Floats
     density: ColumnMeans
     """Joined pairs a km, in each bin of each level in turn."""
     links: ColumnMeans
     """At the last level, the chance that a point of each link is joined to a random point."""
-
-    @property
-    def joined_distance(self) -> Floats:
-        """The mean distance of the pairs that are joined."""
-        return self.distance.mean / self.connected.mean
-
-    @property
-    def joined_distance_error(self) -> Floats:
-        """The standard error of that ratio, to first order."""
-        ratio, above, below = self.joined_distance, self.distance.error**2, self.connected.error**2
-        twice_covariance = self._both.error**2 - above - below
-        variance = above - ratio * twice_covariance + ratio**2 * below
-        return np.sqrt(np.maximum(variance, 0)) / self.connected.mean
 
 
 def sample_breaks(
@@ -67,17 +56,20 @@ def sample_breaks(
     """Links of no length join their ends and never break."""
     graph, levels = graph.two_way, len(breaks.levels)
     bins_km = np.linspace(0, _bound_distance(graph, length_km), _BINS + 1)
-    connected, distance, both = (ColumnMeans(levels) for _ in range(3))
+    connected, distance = ColumnMeans(levels), ColumnMeans(levels)
+    paired = [Moments.of(np.empty((0, 2)))] * levels
     density, links = ColumnMeans(levels * _BINS), ColumnMeans(graph.link_count)
     values = graph.link_count + graph.node_count + breaks.levels[-1] + levels * _BINS
     task, size = _Sampler(graph, length_km, breaks, bins_km), choose_chunk_size(values)
     for batch in map_chunks(task, samples=samples, seed=seed, progress=progress, size=size):
         connected.add(batch.connected)
         distance.add(batch.distance)
-        both.add(batch.connected + batch.distance)
+        pairs = np.stack([batch.distance.T, batch.connected.T], axis=-1)
+        paired = [so_far + Moments.of(new) for so_far, new in zip(paired, pairs, strict=True)]
         density.add(batch.density)
         links.add(batch.links)
-    return Connectivity(connected, distance, both, bins_km, density, links)
+    joined_distance = [each.ratio(0, 1) if each.mean[0] else None for each in paired]
+    return Connectivity(connected, distance, joined_distance, bins_km, density, links)
 
 
 def _bound_distance(graph: Graph, length_km: Floats) -> float:
@@ -138,10 +130,8 @@ class _Sampler:
             counts, likely = np.tile(levels.astype(np.int64), (chunk.size, 1)), edges
         else:
             rises = random.poisson(np.diff(levels, prepend=0), (chunk.size, len(levels)))
-            counts, likely = (
-                rises.cumsum(axis=1),
-                _lay_end_to_end(weight) if weight.any() else edges,
-            )
+            counts = rises.cumsum(axis=1)
+            likely = _lay_end_to_end(weight) if weight.any() else edges
         link, along = _scatter(random, likely, (chunk.size, counts.max()))
         return counts, link, edges[link] + along * np.diff(edges)[link]
 

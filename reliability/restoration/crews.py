@@ -25,7 +25,8 @@ def measure_from_sources(problem: Problem) -> Floats:
     A node comes just before the links that leave it.
     """
     split, sources = problem.supply.split, problem.supply.sources
-    graph, arcs, hair = split.graph, split.graph.arcs, 1e-9
+    graph, arcs = split.graph, split.graph.arcs
+    hair = 1e-9  # Keeps that order along links of no length.
     length = problem.length_km[split.link] * split.share + 2 * hair
     node = dijkstra(graph.weigh_arcs(length[arcs.link]), indices=sources, min_only=True)
     link = np.full(len(problem.link_days), np.inf)
@@ -54,8 +55,9 @@ def start_repairs(batch: Batch, order: Ints, crews: int) -> Floats:
 def _rank_by_gain(batch: Batch, gain: Floats) -> Floats:
     """Rank repairs by what they regain a day, looking past those that regain nothing alone.
 
-    The quickest ways to all zones make a tree, on which gain for each day is the best rule for one crew. Each
-    repair can open quicker ways, so only the start of that order is settled before looking again.
+    The quickest ways to all zones make a tree, on which gain for each day is the best rule for one
+    crew. Each repair can open quicker ways, so only the start of that order is settled before
+    looking again.
     """
     zones = batch.zones
     rank, settled = np.full(len(batch.state), np.inf), 0
@@ -71,6 +73,7 @@ def _rank_by_gain(batch: Batch, gain: Floats) -> Floats:
         wanted = wanted[(wanted != NO_REPAIR) & np.isinf(rank[wanted])]
         if not len(wanted):
             break
+        # Keep each repair's first mention, and settle the leading few of each state.
         wanted = wanted[np.sort(np.unique(wanted, return_index=True)[1])]
         wanted = wanted[np.argsort(batch.state[wanted], kind="stable")]
         state = batch.state[wanted]
@@ -89,7 +92,7 @@ def _sequence_tree(parent: Ints, cost: Floats, gain: Floats, sequence: Ints) -> 
     the two are merged. Zones that lead to no gain are left out. Gives the length of the list.
     """
     leader, last, after = np.arange(len(parent)), np.arange(len(parent)), np.arange(len(parent))
-    best, count = [(0.0, 0)], 0
+    best, count = [(0.0, 0)], 0  # The entry only tells Numba the type.
     best.pop()
     for zone in range(len(parent)):
         if parent[zone] >= 0 and gain[zone] > 0:

@@ -9,7 +9,7 @@ from ..estimates import Estimate
 from ..progress import Progress
 from .lattice import MOST_POINTS, Lattice, TooLarge, affordable_points
 from .mean_times import find_mean_and_variance
-from .outlook import MILESTONES, SAME_DAY, TAIL, Course, Outlook, Times, choose_days
+from .outlook import MILESTONES, SAME_DAY, SAME_SHARE, TAIL, Course, Outlook, Times, choose_days
 from .problem import Problem
 from .tree import Tree
 
@@ -92,7 +92,7 @@ def _find_milestones(
         days = np.append(days, 2 * days[-1])
         served = np.append(served, share @ lattice.chances(days[-1:]))
     while True:
-        after = (served >= goals[:, None] - SAME_DAY).argmax(axis=1)
+        after = (served >= goals[:, None] - SAME_SHARE).argmax(axis=1)
         before = np.maximum(after - 1, 0)
         low, high = days[before], days[after]
         if lattice.unit:
@@ -107,6 +107,6 @@ def _find_milestones(
     if lattice.unit:
         found = (high * lattice.unit).round(9)
     else:
-        rise = np.maximum(served[after] - served[before], SAME_DAY)
+        rise = np.maximum(served[after] - served[before], SAME_SHARE)
         found = low + (high - low) * ((goals - served[before]) / rise).clip(0, 1)
     return {goal: Estimate.exactly(day) for goal, day in zip(MILESTONES, found, strict=True)}

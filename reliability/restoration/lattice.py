@@ -89,7 +89,7 @@ class Lattice:
     def _read(self, spacing: float, point: Ints, weight: Floats) -> Floats:
         """For each step, sums of its lattice values; `point` and `weight` have a column a sum."""
         edges = spacing * np.arange(point.max() + 2)
-        if len(edges) > MOST_POINTS + 2 or len(edges) > affordable_points(self.tree, self.law) + 2:
+        if len(edges) - 2 > min(MOST_POINTS, affordable_points(self.tree, self.law)):
             raise TooLarge
         sums = np.empty((len(self.tree), point.shape[1]))
         first = np.ones(len(edges) - 1)
@@ -109,9 +109,8 @@ class Lattice:
         done[~follows] *= own[~follows]
         if follows.any():
             size = fft.next_fast_len(2 * own.shape[1], real=True)
-            product = fft.rfft(done[follows], size) * fft.rfft(
-                np.diff(own[follows], prepend=0), size
-            )
+            masses = np.diff(own[follows], prepend=0)
+            product = fft.rfft(done[follows], size) * fft.rfft(masses, size)
             done[follows] = fft.irfft(product, size)[:, : own.shape[1]]
         return done
 

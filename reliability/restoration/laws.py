@@ -14,18 +14,18 @@ class Law:
     """A family of distributions, each member known by its mean. Arguments broadcast."""
 
     kind: Literal["exponential", "lognormal", "fixed"] = "exponential"
-    spread: float = 0.5
+    variation: float = 0.5
     """For the lognormal law, the standard deviation over the mean."""
 
     @property
     def relative_variance(self) -> float:
         """The variance of the member whose mean is 1."""
-        return {"exponential": 1.0, "lognormal": self.spread**2, "fixed": 0.0}[self.kind]
+        return {"exponential": 1.0, "lognormal": self.variation**2, "fixed": 0.0}[self.kind]
 
     @property
     def sigma(self) -> float:
         """The standard deviation of the logarithm of a lognormal time."""
-        return float(np.sqrt(np.log1p(self.spread**2)))
+        return float(np.sqrt(np.log1p(self.variation**2)))
 
     def draw(self, random: np.random.Generator, mean: Floats) -> Floats:
         """One time for each mean."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..estimates import Estimate
+from ..estimates import Estimate, share_error
 
 MILESTONES = (0.5, 0.9, 0.99)
 """The shares served whose days are reported."""
@@ -13,6 +13,8 @@ TAIL = 0.003
 """A curve runs until only this much of the first loss is left."""
 SAME_DAY = 1e-9
 """Times this close are equal, so that repairs of 0.1 and 0.2 days are done on day 0.3."""
+SAME_SHARE = 1e-9
+"""Shares this close differ only by rounding."""
 _MOST_STEPS = 150
 
 
@@ -55,6 +57,11 @@ class Times:
     def chance_on(self, day: float) -> Floats:
         """The chances on one of `days`."""
         return self.chance[:, np.searchsorted(self.days, day)]
+
+    def chance_error_on(self, day: float) -> Floats:
+        """The standard errors of those chances."""
+        chance = self.chance_on(day)
+        return share_error(chance * self.samples, self.samples) if self.samples else 0 * chance
 
 
 @dataclass(frozen=True, eq=False)

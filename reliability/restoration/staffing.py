@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..estimates import Estimate, Mean
 from ..progress import Progress
 from .batch import Batch
-from .outlook import SAME_DAY
+from .outlook import SAME_DAY, SAME_SHARE
 from .problem import Plan, Priority, Problem
 from .simulation import Played, sample_plans
 
@@ -54,13 +54,13 @@ def find_crews(
         for served in sample_plans(
             problem, plans, partial(_serve_by, day), samples=samples, seed=seed, progress=progress
         ):
-            hits += (served >= share - SAME_DAY).sum(axis=1)
+            hits += (served >= share - SAME_SHARE).sum(axis=1)
             for mean, values in zip(means, served, strict=True):
                 mean.add(values)
         for count, mean, hit in zip(counts, means, hits.tolist(), strict=True):
             trials[count] = Trial(mean.estimate(), Estimate.of_share(hit, samples))
 
-        enough = [count for count in trials if trials[count].served.value >= share - SAME_DAY]
+        enough = [count for count in trials if trials[count].served.value >= share - SAME_SHARE]
         if not enough:
             break
         too_few = max((count for count in trials if count < min(enough)), default=0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..estimates import Z95, ColumnMeans, Estimate, Mean, share_error
-from .outlook import MILESTONES, SAME_DAY, Course, Times
+from .outlook import MILESTONES, SAME_DAY, SAME_SHARE, Course, Times
 
 PERCENTILES = (5, 25, 50, 75, 95)
 _BIN_WIDTH = 0.002
@@ -34,7 +34,7 @@ class Histograms:
     def quantile(self, share: float) -> Floats:
         """For each row, the least value that this share of the weight does not exceed."""
         running = self._weight.cumsum(axis=1)
-        enough = (running >= (min(share, 1) - SAME_DAY) * running[:, -1:]) & (self._weight > 0)
+        enough = (running >= (min(share, 1) - SAME_SHARE) * running[:, -1:]) & (self._weight > 0)
         cell = np.arange(len(running)), enough.argmax(axis=1)
         return (self._sum[cell] / self._weight[cell]).round(9)
 
@@ -56,6 +56,7 @@ class CourseTally:
         regained = np.bincount(
             state * width + _first_day(self._days, wait), share, len(times) * width
         ).reshape(-1, width)
+        # What is lost on a day is all that is regained after it.
         lost = regained[:, :0:-1].cumsum(axis=1)[:, ::-1].clip(0, 1)
         self._lost.add(lost)
         self._lost_spread.add(np.arange(len(self._days)), lost)
@@ -77,7 +78,7 @@ class CourseTally:
             low, high = self.day_for(goal - margin), self.day_for(goal + margin)
             milestones[goal] = Estimate(day, (high - low) / (2 * Z95), low, high)
         # A day on which all samples agree may still differ in a rarer earthquake.
-        varies = error > SAME_DAY
+        varies = error > SAME_SHARE
         least = error[varies].min(initial=float(share_error(0, self._mean_days.count)))
         error = np.where(varies, error, least)
         served = (1 - self._lost.mean).round(12)

@@ -86,7 +86,7 @@ def find_tree(problem: Problem, *, sequential: bool) -> Tree | None:
     start, target, piece_of = (each.tolist() for each in graph.arcs)
     steps = [(-1, 1.0, 0.0, True)]
 
-    def add(parent: int, survival: float, days: float, follows: bool = sequential) -> int:
+    def add(parent: int, survival: float, days: float, *, follows: bool = sequential) -> int:
         if survival == 1 or days == 0:
             return parent
         steps.append((parent, survival, days, follows))
@@ -115,6 +115,6 @@ def find_tree(problem: Problem, *, sequential: bool) -> Tree | None:
             queue.append(other)
 
     local = zip(node_step[supply.demands], problem.local_damage, problem.local_days, strict=True)
-    demand_step = np.array([add(step, 1 - chance, days, True) for step, chance, days in local])
+    demand_step = [add(step, 1 - chance, days, follows=True) for step, chance, days in local]
     parent, survivals, days, follows = map(np.array, zip(*steps, strict=True))
-    return Tree(parent, survivals, days, follows, node_step, demand_step)
+    return Tree(parent, survivals, days, follows, node_step, np.array(demand_step))

@@ -68,7 +68,7 @@ def _trace_routes(gaps: Gaps, toll: Floats) -> dict[int, tuple[Bundle, float]]:
     for before, node, closer in np.column_stack([origin, target, candidate])[used].tolist():
         if before in routes and len(routes[before][0]) < _LONGEST:
             bundle, weight = routes[before]
-            routes[node] = (bundle | {closer} - {NO_CANDIDATE}, weight + gaps.weight[node])
+            routes[node] = ((bundle | {closer}) - {NO_CANDIDATE}, weight + gaps.weight[node])
     return routes
 
 

@@ -25,7 +25,7 @@ MOST_WORK = 200_000_000
 """States times links."""
 
 
-def is_small(problem: Problem, most_states: int = MOST_STATES) -> bool:
+def is_small(problem: Problem, most_states: int) -> bool:
     affordable = min(most_states, MOST_WORK // problem.split.graph.link_count)
     return problem.damage.given_cause is None and _list_states(problem).count <= affordable
 

@@ -60,8 +60,8 @@ class _Choice(NamedTuple):
     ranked: Ranked
     judge: Judge
     points: int
-    searched: int
-    fresh: int
+    search_samples: int
+    verdict_samples: int
 
 
 def plan_retrofit(
@@ -86,15 +86,23 @@ def plan_retrofit(
     chosen, most_often_cut, weakest = _follow(
         choice.judge, choice.ranked.plan, rules, choice.points
     )
-    together = choice.ranked.together
-    return Retrofit(chosen, most_often_cut, weakest, together, choice.searched, choice.fresh)
+    return Retrofit(
+        chosen,
+        most_often_cut,
+        weakest,
+        choice.ranked.together,
+        choice.search_samples,
+        choice.verdict_samples,
+    )
 
 
 def _compare_all(problem: Problem, progress: Progress) -> _Choice:
     every = EveryPlan(problem, progress)
     best = every.find_best()
     ranked = rank(every, best, [*combinations(best, 2), *combinations(best, 3)], progress)
-    return _Choice(ranked, partial(judge_exactly, every), _MOST_POINTS, searched=0, fresh=0)
+    return _Choice(
+        ranked, partial(judge_exactly, every), _MOST_POINTS, search_samples=0, verdict_samples=0
+    )
 
 
 def _choose_on_samples(

@@ -40,13 +40,16 @@ def test_late_and_unreachable_are_kept_apart(cli, town, tmp_path, speed):
     assert found["expected_made_late"] == pytest.approx(0.4 * (100 + 10 * FARM_ROAD))
     assert found["expected_outside"] == pytest.approx(111 - 0.6 * (100 + 10 * FARM_ROAD))
     assert found["mean_delay_min"] == pytest.approx(0.4 * 5)
-    assert found["curve"][-1]["normally"] == pytest.approx(110 / 111)
+    assert found["curve"][-1]["normally_reached"] == pytest.approx(110 / 111)
 
     places = gpd.read_file(tmp_path / "out.gpkg", layer="demands")
     assert places["p_within"].tolist() == pytest.approx([0.6, 0.6 * FARM_ROAD, 0])
     assert places["p_no_route"].tolist() == pytest.approx([0, 1 - FARM_ROAD, 1])
     assert places["normal_min"].tolist() == pytest.approx([1, 1.5, np.nan], nan_ok=True)
     assert places["mean_min"].tolist() == pytest.approx([3, 3.5, np.nan], nan_ok=True)
+    links = gpd.read_file(tmp_path / "out.gpkg", layer="links")
+    assert links["delay_min"].tolist() == pytest.approx([2, 2, 2, np.nan], nan_ok=True)
+    assert links["delay_err"].tolist() == pytest.approx([0, 0, 0, np.nan], nan_ok=True)
 
 
 def test_a_one_way_detour_is_no_way_in(cli, town):

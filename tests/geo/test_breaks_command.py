@@ -49,8 +49,10 @@ def test_the_density_agrees_with_its_closed_form(tmp_path, shape):
     analysis, path = find_analysis("breaks"), write_shapes(tmp_path / "shape.gpkg", DRAWN[shape])
     options = analysis.options.read({"network": path, "count": [0, 2], "samples": 4000})
     rows = run_analysis(analysis, options, Progress()).to_dataframe("density")
-    assert (abs(rows["density"] - rows[shape]) <= 4.5 * rows["error"] + 1e-4).all()
-    assert rows["density"].max() > 0.3
+    assert (
+        abs(rows["density_per_km"] - rows[shape]) <= 4.5 * rows["density_per_km_error"] + 1e-4
+    ).all()
+    assert rows["density_per_km"].max() > 0.3
 
 
 def test_a_field_of_equal_rates_is_that_rate(cli, line):
@@ -64,6 +66,16 @@ def test_a_field_of_equal_rates_is_that_rate(cli, line):
 def test_a_rate_of_zero_breaks_nothing(cli, line, tmp_path):
     words = ("--damage-rate", 0, "--samples", 50, "--out", tmp_path / "out.gpkg", "--json")
     assert cli("breaks", line, *words).json["curve"][0]["connected"] == 1
+
+
+def test_a_small_rate_is_not_called_no_breaks(cli, line):
+    answer = cli("breaks", line, "--damage-rate", 0.005, "--samples", 50, "--json").json
+    assert answer["headline"].startswith("0.03 breaks on average")
+
+
+def test_no_distance_is_given_where_no_pair_stayed_joined(cli, line):
+    [point] = cli("breaks", line, "--count", 100_000, "--samples", 2, "--json").json["curve"]
+    assert point["joined_distance_km"] is point["mean_distance_km_error"] is None
 
 
 def test_separate_parts_and_direction_are_reported(cli, tmp_path, line):
@@ -80,6 +92,7 @@ def test_separate_parts_and_direction_are_reported(cli, tmp_path, line):
         (["--count=-1"], "--count: -1 is out of range"),
         (["--count", "1.5"], "not a whole number"),
         (["--count", "3", "--damage-rate", "1"], "not both"),
+        (["--damage-rate", "1", "--classes", "iron=0.5"], "--classes: Name the field"),
         (["--damage-rate", "inf"], "the limit is 100,000"),
         (["--damage-rate", "sure"], "line.gpkg, feature 0, field 'sure'"),
         (["--damage-rate", "bad"], "line.gpkg, feature 1, field 'bad'"),

@@ -66,22 +66,46 @@ def test_the_simulator_agrees_with_the_table(cli, trunks, strategy):
 def test_the_written_layers_hold_the_published_moments(cli, trunks, tmp_path):
     answer = cli(*trunks, "--samples", 500, "--out", tmp_path / "out.gpkg", "--json").json
     demands = gpd.read_file(tmp_path / "out.gpkg", layer="demands")
-    assert demands["rejoin"].tolist() == pytest.approx(REJOIN_MEAN, abs=1e-4)
+    assert demands["rejoin_day"].tolist() == pytest.approx(REJOIN_MEAN, abs=1e-4)
     assert demands["rejoin_var"].tolist() == pytest.approx(REJOIN_VARIANCE, abs=1e-4)
     assert (demands["days_out"] - 5).tolist() == pytest.approx(REJOIN_MEAN, abs=1e-4)
     assert (demands["days_var"] - 25).tolist() == pytest.approx(REJOIN_VARIANCE, abs=1e-4)
-    assert demands["p_day_10"] @ demands["people"] / 120_000 == pytest.approx(0.32898, abs=1e-5)
-    assert answer["person_days_lost"] == pytest.approx(demands["days_out"] @ demands["people"])
+    assert demands["p_day10"] @ demands["people"] / 120_000 == pytest.approx(0.32898, abs=1e-5)
+    assert answer["demand_days_lost"] == pytest.approx(demands["days_out"] @ demands["people"])
     order = gpd.read_file(tmp_path / "out.gpkg", layer="order")
     assert order["name"].tolist() == ["a1", "b1", "b2", "a2", "a3"]
     assert order["rank"].tolist() == [1, 1, 3, 4, 5]
+
+
+def test_each_day_has_its_own_error_under_a_name_that_a_shapefile_keeps(town):
+    result = run(town, survival=0.5, simulate=True, samples=400, days=[0.25, 36_500])
+    for layer in ("demands", "nodes"):
+        places = result.to_geodataframe(layer).dropna()
+        early = places[places["p_day0_25"] < 1]
+        binomial = np.sqrt(early["p_day0_25"] * (1 - early["p_day0_25"]) / 400)
+        assert early["d0_25_err"].tolist() == pytest.approx(binomial.tolist(), rel=0.01)
+        assert early["d36500_err"].max() < binomial.min() / 5
+        assert max(map(len, places.columns)) == 10
+
+
+def test_of_equal_ranks_the_likeliest_repair_is_listed_first(town, tmp_path):
+    lines = ["0 0,1000 0", "0 0,-1000 0", "0 5000,1000 5000"]
+    pipes = write_shapes(tmp_path / "uneven.gpkg", lines, p=[0.9, 0.1, 1])
+    first = run(town, network=pipes, survival="p", samples=200).to_dataframe("first_repairs")
+    assert first[["rank", "feature"]].to_numpy().tolist() == [[1, 1], [1, 0]]
+
+
+@pytest.mark.parametrize(("law", "warned"), [("exponential", True), ("lognormal", False)])
+def test_a_variation_that_is_not_used_is_pointed_out(town, law, warned):
+    result = run(town, repair_distribution=law, repair_variation=1)
+    assert any("variation is not used" in warning for warning in result.warnings) == warned
 
 
 def test_demand_that_no_source_reaches_is_reported_apart(town):
     result = run(town)
     assert (result.summary["total_demand"], result.summary["unreachable_demand"]) == (47, 7)
     assert column(result.summary, "served").tolist() == [0, 1, 1, 1, 1]
-    assert result.summary["person_days_lost"] == 80
+    assert result.summary["demand_days_lost"] == 80
     assert result.to_geodataframe("demands")["days_out"].isna().tolist() == [True, False, False]
     assert any("no source reaches 7" in warning for warning in result.warnings)
 
@@ -95,7 +119,7 @@ def test_priority_sites_come_first_and_count_as_no_demand(town, tmp_path):
     assert result.to_geodataframe("priority_sites")["days_out"].tolist() == [2]
     assert result.to_geodataframe("order")["name"].tolist() == ["west", "east", "stray"]
     lost = {
-        each["priority"] or each["strategy"]: each["person_days_lost"]
+        each["priority"] or each["strategy"]: each["demand_days_lost"]
         for each in result.summary["comparison"]
     }
     assert lost == {
@@ -130,7 +154,7 @@ def test_the_slider_plays_the_same_features_day_by_day(town):
 )
 def test_no_damage_loses_nothing(town, tmp_path, more):
     result = run(town, survival=1, **more)
-    assert result.summary["person_days_lost"] == 0
+    assert result.summary["demand_days_lost"] == 0
     assert [each["day"] for each in result.summary["days_to"]] == [0, 0, 0]
     assert result.save(tmp_path / "out.gpkg", pictures=False)
 

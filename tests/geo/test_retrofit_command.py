@@ -57,6 +57,8 @@ def test_the_plan_as_a_what_if_gives_the_same_answer(cli, grid, aim, command, th
     assert found[ours] == pytest.approx(applied[theirs], rel=1e-9)
     assert found["chosen_links"] == 8
     assert not found["optimal"]
+    assert found["samples"] >= 600
+    assert found.get("total_demand") == (None if aim == "parts" else 42)
 
 
 def test_served_is_a_share_of_the_demand(cli, grid):
@@ -97,6 +99,15 @@ def test_the_ranked_layer(cli, roads, tmp_path):
 def test_reliability_without_sources_keeps_every_node_joined(cli, roads):
     found = cli(*roads, "--budget", 1, "--objective", "reliability", "--json").json
     assert (found["before"], found["after"]) == pytest.approx((0.25 * 0.42, 0.42))
+
+
+def test_what_an_aim_takes_no_account_of_is_stated(cli, tmp_path):
+    road = write_shapes(tmp_path / "road.gpkg", ["0 0,900 0"], way=["yes"])
+    homes = write_shapes(tmp_path / "homes.gpkg", ["POINT(0 0)", "POINT(900 0)"])
+    words = ["retrofit", road, "--survival", 0.5, "--oneway", "way", "--demands", homes]
+    for aim, told in (("parts", "whatever demand"), ("reliability", "count as two-way")):
+        found = cli(*words, "--budget", 1, "--objective", aim, "--json").json
+        assert any(told in assumption for assumption in found["assumptions"])
 
 
 def test_an_empty_plan_is_explained(cli, tmp_path):

@@ -88,8 +88,8 @@ def test_breaks_fall_where_the_rate_puts_them():
 
 def test_the_error_of_the_joined_distance_matches_the_scatter_between_seeds():
     runs = [sample(TEN_NODES, np.arange(1, 16), [12], samples=100, seed=k) for k in range(60)]
-    scatter = np.std([run.joined_distance[0] for run in runs], ddof=1)
-    assert np.mean([run.joined_distance_error[0] for run in runs]) == pytest.approx(
+    scatter = np.std([run.joined_distance[0].value for run in runs], ddof=1)
+    assert np.mean([run.joined_distance[0].error for run in runs]) == pytest.approx(
         scatter, rel=0.25
     )
 

@@ -57,11 +57,13 @@ def test_times_of_very_different_scales_keep_their_accuracy():
     assert chances_at(outlook, 2, days) == pytest.approx(both, abs=2e-5)
 
 
-@pytest.mark.parametrize("spread", [0.05, 0.5, 3])
-def test_lognormal_repairs_match_quadrature(spread):
-    sigma = np.sqrt(np.log1p(spread**2))
+@pytest.mark.parametrize("variation", [0.05, 0.5, 3])
+def test_lognormal_repairs_match_quadrature(variation):
+    sigma = np.sqrt(np.log1p(variation**2))
     one, two, local = (stats.lognorm(sigma, scale=m * np.exp(-(sigma**2) / 2)) for m in (2, 3, 1))
-    problem = make_problem(chain(2), [0, 0.3], [2, 3], law="lognormal", spread=spread, local=1)
+    problem = make_problem(
+        chain(2), [0, 0.3], [2, 3], law="lognormal", variation=variation, local=1
+    )
 
     def longest(day):
         return one.cdf(day) * (0.3 + 0.7 * two.cdf(day))

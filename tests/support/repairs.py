@@ -19,7 +19,7 @@ from support.graphs import chances, every_state, reached_nodes
 
 def make_problem(
     graph, damage=0.0, days=1.0, *, law="exponential", sources=(0,), cuts=(), weight=1.0,
-    local=0.0, local_damage=1.0, first=(), spread=0.5, per_break=0.0,
+    local=0.0, local_damage=1.0, first=(), variation=0.5, per_break=0.0,
 ):  # fmt: skip
     """Every node that a source reaches is a demand. `cuts` adds nodes at (link, fraction)."""
     link, fraction = np.array(cuts, dtype=float).reshape(-1, 2).T
@@ -39,7 +39,7 @@ def make_problem(
         per_demand(local),
         per_demand(local_damage),
         np.isin(nodes, first)[kept],
-        Law(law, spread),
+        Law(law, variation),
         per_break,
     )
 

@@ -105,7 +105,7 @@ def _report_totals(
             "normally_outside": normally_outside,
             **summarise("expected_made_late", late),
             **summarise("expected_cut_off", cut_off),
-            **summarise("mean_delay_min", delay or Estimate(np.nan, np.nan, np.nan, np.nan)),
+            **summarise("mean_delay_min", delay or Estimate.with_error(np.nan, np.nan)),
             "total_demand": weight.sum(),
             "unreachable_demand": weight[np.isinf(normal)].sum(),
         },
@@ -141,18 +141,17 @@ def _add_curve(
 ) -> None:
     total = supply.weight.sum()
     normally = weigh_by_marks(normal[None], supply.weight, marks)[0] / total
-    by_mark = [access.totals.estimate(Total.FIRST_MARK + mark) for mark in range(len(marks))]
-    share, error, low, high = np.clip(
-        np.array([(each.value, each.error, each.low, each.high) for each in by_mark]).T / total,
-        0,
-        1,
-    )
+    shares = [
+        access.totals.estimate(Total.FIRST_MARK + at).scaled(1 / total) for at in range(len(marks))
+    ]
+    figures = np.array([(each.value, each.error, each.low, each.high) for each in shares])
+    share, error, low, high = figures.clip(0, 1).T
     title, time = tr("Demand reached, by time"), tr("Minutes from the nearest usable source")
     columns = {
         "minutes": (time, marks),
         "reached": (tr("After the earthquake"), share),
-        "error": (tr("Standard error"), error),
-        "normally": (tr("Normally"), normally),
+        "reached_error": (tr("Standard error"), error),
+        "normally_reached": (tr("Normally"), normally),
     }
     sheet = Sheet.of("curve", title, columns)
     result.sheets.append(sheet)

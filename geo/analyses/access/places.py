@@ -33,8 +33,10 @@ def add_places(
         result.layers.append(Layer("demands", tr("Demands"), features, risk))
     nodes = network.node_frame(**{name: each[: graph.node_count] for name, each in columns.items()})
     # A link has no one time, so it shows that of its worse end.
-    delay = np.fmax(columns["delay_min"][graph.tail], columns["delay_min"][graph.head])
-    links = network.link_frame(delay_min=delay)
+    lateness = np.nan_to_num(access.mean_delay, nan=-1)
+    worse = np.where(lateness[graph.tail] >= lateness[graph.head], graph.tail, graph.head)
+    delay = access.mean_delay[worse]
+    links = network.link_frame(delay_min=delay, delay_err=access.delay_error[worse])
     result.layers += [
         Layer("nodes", tr("Nodes"), nodes, risk, "dot"),
         Layer("links", tr("Links"), links, _style_delay(delay)),
@@ -56,16 +58,16 @@ def _describe_nodes(access: Access, normal: Floats, limit: float) -> Columns:
     normal = np.where(possible, normal, np.nan)
     return {
         "p_within": access.chance(access.within),
+        "within_err": (normal <= limit * ON_TIME) * access.chance_error(access.within),
         "p_outside": access.chance(access.late + access.unreached),
-        "p_error": (normal <= limit * ON_TIME) * access.chance_error(access.within),
         "p_late": access.chance(access.late),
         "late_err": possible * access.chance_error(access.late),
         "p_no_route": access.chance(access.unreached),
         "route_err": possible * access.chance_error(access.unreached),
         "normal_min": normal,
-        "mean_min": normal + access.mean_delay,
         "delay_min": access.mean_delay,
         "delay_err": access.delay_error,
+        "mean_min": normal + access.mean_delay,
     }
 
 
@@ -78,8 +80,8 @@ def _name_nodes(network: Network) -> np.ndarray:
     """Each node's number, with the name of a street that meets there."""
     graph, streets = network.graph, network.table.names()[network.row]
     street = np.full(graph.node_count, "", dtype=object)
-    for named in (False, True):  # A real name replaces a feature number.
-        links = np.array([not name.startswith("#") for name in streets]) == named
+    named = np.array([not name.startswith("#") for name in streets])
+    for links in (~named, named):  # A real name replaces a feature number.
         street[graph.tail[links]] = street[graph.head[links]] = streets[links]
     return np.array([f"{node} ({name})" for node, name in enumerate(street)], dtype=object)
 
@@ -89,13 +91,14 @@ def _rank_places(names: np.ndarray, weight: Floats, columns: Columns) -> Sheet:
     table = {
         "place": (tr("Place"), names),
         "weight": (tr("Weight"), weight),
-        "outside": (tr("Expected weight outside the limit"), outside),
+        "expected_outside": (tr("Expected weight outside the limit"), outside),
         "p_within": (tr("Chance of help in time"), columns["p_within"]),
-        "p_error": (tr("Standard error"), columns["p_error"]),
+        "within_err": (tr("Standard error"), columns["within_err"]),
         "p_no_route": (tr("Chance of no route"), columns["p_no_route"]),
+        "route_err": (tr("Standard error"), columns["route_err"]),
         "normal_min": (tr("Normal time (min)"), columns["normal_min"]),
         "delay_min": (tr("Mean delay (min)"), columns["delay_min"]),
-        "delay_err": (tr("Standard error of the delay"), columns["delay_err"]),
+        "delay_err": (tr("Standard error"), columns["delay_err"]),
     }
     order = np.argsort(-outside, kind="stable")
     ranked = {key: (heading, values[order]) for key, (heading, values) in table.items()}

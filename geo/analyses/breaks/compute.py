@@ -58,8 +58,8 @@ def run(network: Network, options: BreaksOptions, notes: Notes, progress: Progre
         breaks=ideal.name(most),
         chance=format_share(found.connected.mean[-1], found.connected.error[-1]),
     )
-    result = Result(network.frame, headline, False, summary, _describe(found, ideal, most))
-    result.sentences.append(describe_sampling(options.samples))
+    result = Result(network.frame, headline, exact=False, summary=summary)
+    result.sentences += [*_describe(found, ideal, most), describe_sampling(options.samples)]
     add_curve(result, found, ideal, breaks.levels, asked)
     add_density(result, found, ideal, breaks.levels, asked)
 
@@ -74,6 +74,10 @@ def _choose_breaks(
 ) -> tuple[Breaks, Ints]:
     """The levels to sample, which begin with no breaks, and those of them that were asked for."""
     rate = options.damage_rate
+    if options.classes and not isinstance(rate, str):
+        raise OptionError(
+            "classes", tr("Name the field that holds the classes with --damage-rate.")
+        )
     if rate is None:
         if not 0 < len(options.count) <= MOST_COUNTS:
             raise OptionError("count", tr("Give from 1 to {count} values.", count=MOST_COUNTS))
@@ -115,12 +119,12 @@ def _describe(found: Connectivity, ideal: Ideal, breaks: float) -> list[str]:
             **chances,
         )
     ]
-    if found.distance.mean[-1]:
+    if joined := found.joined_distance[-1]:
         sentences.append(
             tr(
                 "The pairs that stay joined are {joined} km apart along the undamaged network. Counting "
                 "severed pairs as 0, the mean distance is {mean} km.",
-                joined=format_estimate(found.joined_distance[-1], found.joined_distance_error[-1]),
+                joined=format_estimate(joined.value, joined.error),
                 mean=format_estimate(found.distance.mean[-1], found.distance.error[-1]),
             )
         )
@@ -133,7 +137,7 @@ def _colour_links(network: Network, found: Connectivity) -> Layer:
     breaks = np.unique(np.nanquantile(parted, [0.3, 0.55, 0.75, 0.9, 0.97]).round(3))
     title, missing = tr("Chance of being parted from a random point"), tr("has no length")
     style = style_ranges("p_parted", title, breaks, percent=True, missing=missing)
-    features = network.link_frame(p_parted=parted, p_error=found.links.error)
+    features = network.link_frame(p_parted=parted, parted_err=found.links.error)
     return Layer("links", tr("Links"), features, style)
 
 

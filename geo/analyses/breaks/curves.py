@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from ....reliability.arrays import Floats, Ints
 from ....reliability.breaks import shapes
 from ....reliability.breaks.sampling import Connectivity
-from ....reliability.estimates import Z95
+from ....reliability.estimates import Z95, Estimate
 from ...language import later, tr
 from ...results.charts import Curves, Series
+from ...results.figures import format_figure
 from ...results.result import Result, Sheet
 
 _SHAPE_NAMES = {"line": later("Line"), "ring": later("Ring"), "y": later("Y shape")}
@@ -27,7 +29,7 @@ class Ideal:
 
     def name(self, breaks: float) -> str:
         if self.at_a_rate:
-            return tr("{count:,.1f} breaks on average", count=breaks)
+            return tr("{count} breaks on average", count=format_figure(Estimate.exactly(breaks)))
         return tr("1 break") if breaks == 1 else tr("{count:,.0f} breaks", count=breaks)
 
     def connected(self, breaks: float) -> dict[str, float]:
@@ -62,18 +64,20 @@ def add_curve(
 ) -> None:
     x_label = tr("Expected number of breaks") if ideal.at_a_rate else tr("Number of breaks")
     title, error = tr("Chance that two random points stay joined"), tr("Standard error")
-    connected, seen = found.connected.mean.round(12), np.where(found.distance.mean > 0, 1, np.nan)
+    connected, connected_error = found.connected.mean.round(12), found.connected.error.round(12)
+    joined, joined_error = np.transpose(
+        [(each.value, each.error) if each else (np.nan, np.nan) for each in found.joined_distance]
+    )
+    # Where no sampled pair stayed joined, an error of 0 would pass for certainty.
+    distance_error = np.where(np.isnan(joined), np.nan, found.distance.error)
     columns = {
         "breaks": (x_label, levels),
         "connected": (tr("Chance of staying joined"), connected),
-        "connected_error": (error, found.connected.error),
+        "connected_error": (error, connected_error),
         "mean_distance_km": (tr("Mean distance, severed as 0 (km)"), found.distance.mean),
-        "mean_distance_km_error": (error, found.distance.error * seen),
-        "joined_distance_km": (
-            tr("Mean distance of joined pairs (km)"),
-            found.joined_distance * seen,
-        ),
-        "joined_distance_km_error": (error, found.joined_distance_error * seen),
+        "mean_distance_km_error": (error, distance_error),
+        "joined_distance_km": (tr("Mean distance of joined pairs (km)"), joined),
+        "joined_distance_km_error": (error, joined_error),
     }
     result.summary["curve"] = [
         {**{key: values[at] for key, (_, values) in columns.items()}, **ideal.measures(levels[at])}
@@ -87,7 +91,7 @@ def add_curve(
     dense = levels[-1] * np.linspace(0, 1, 80) ** 2
     dense = np.unique(dense if ideal.at_a_rate else dense.round())
     chances = list(map(ideal.connected, dense))
-    series = [_own_series(levels, connected, found.connected.error, marked=True)]
+    series = [_own_series(levels, connected, connected_error, "marked")]
     series += [
         Series(tr(name), dense, [each[shape] for each in chances], line="dashed")
         for shape, name in _SHAPE_NAMES.items()
@@ -96,7 +100,9 @@ def add_curve(
         "The higher above the ideal shapes, the more redundancy. The band is the 95 % interval."
     )
     y_label = columns["connected"][0]
-    result.charts.append(Curves("curve", title, x_label, y_label, series, True, caption=caption))
+    result.charts.append(
+        Curves("curve", title, x_label, y_label, series, percent=True, caption=caption)
+    )
 
 
 def add_density(
@@ -112,8 +118,8 @@ def add_density(
     columns = {
         "breaks": (tr("Number of breaks"), np.repeat(levels[asked], len(km))),
         "distance_km": (x_label, np.tile(km, len(asked))),
-        "density": (y_label, density.ravel()),
-        "error": (tr("Standard error"), error.ravel()),
+        "density_per_km": (y_label, density.ravel()),
+        "density_per_km_error": (tr("Standard error"), error.ravel()),
     }
     for shape, name in _SHAPE_NAMES.items():
         columns[shape] = (tr(name), np.concatenate([each[shape] for each in theory]))
@@ -121,7 +127,7 @@ def add_density(
     result.sheets.append(Sheet.of("density", title, columns))
 
     shown = slice(np.flatnonzero(density[-1]).max(initial=0) + 2)
-    series = [_own_series(km[shown], density[-1, shown], error[-1, shown], marked=False)]
+    series = [_own_series(km[shown], density[-1, shown], error[-1, shown], "solid")]
     series += [
         Series(tr(name), km[shown], theory[-1][shape][shown], line="dashed")
         for shape, name in _SHAPE_NAMES.items()
@@ -133,6 +139,6 @@ def add_density(
     result.charts.append(Curves("density", title, x_label, y_label, series, caption=caption))
 
 
-def _own_series(x: Floats, y: Floats, error: Floats, *, marked: bool) -> Series:
+def _own_series(x: Floats, y: Floats, error: Floats, line: Literal["solid", "marked"]) -> Series:
     low, high = np.maximum(y - Z95 * error, 0), y + Z95 * error
-    return Series(tr("This network"), x, y, low, high, "marked" if marked else "solid")
+    return Series(tr("This network"), x, y, low, high, line)

@@ -19,6 +19,8 @@ from ...options.kinds import (
 from .. import Analysis, run_in
 
 LONGEST_DAYS = 36_500
+USUAL_VARIATION = 0.5
+USUAL_TARGET_SHARE = 0.9
 crew_option = partial(option, group=later("Crews"))
 
 
@@ -47,7 +49,7 @@ class RestorationOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOpt
         "exponential", "Spread of repair times", "How repair times scatter about their means."
     )
     repair_variation: Number = option(
-        0.5,
+        USUAL_VARIATION,
         "Lognormal variation",
         "The standard deviation of a lognormal repair time, divided by its mean.",
         ge=0.05,
@@ -113,7 +115,11 @@ class RestorationOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOpt
         le=LONGEST_DAYS,
     )
     target_share: Number = crew_option(
-        0.9, "Target share", "The share of demand to serve by the target day.", gt=0, le=1
+        USUAL_TARGET_SHARE,
+        "Target share",
+        "The share of demand to serve by the target day.",
+        gt=0,
+        le=1,
     )
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from ....reliability.restoration.outlook import MILESTONES
 from ....reliability.restoration.simulation import Simulation
 from ...language import tr
 from ...results.charts import Series
 from ...results.figures import format_figure
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
-from .course import chart_shares, count_days_lost, summarise_course
+from .course import chart_shares, summarise_course, tabulate
 from .plans import name_plan
 from .setting import Setting
 
@@ -17,11 +18,11 @@ def add_comparison(
     result: Result, setting: Setting, simulation: Simulation, days: Sequence[float]
 ) -> None:
     total, courses = setting.problem.supply.weight.sum(), simulation.courses
-    lost = [count_days_lost(course.mean_days, total) for course in courses.values()]
-    changes = [count_days_lost(simulation.differences[plan], total) for plan in courses]
+    lost = [course.mean_days.scaled(total) for course in courses.values()]
+    changes = [simulation.differences[plan].scaled(total) for plan in courses]
     names = list(map(name_plan, courses))
     result.summary["comparison"] = [
-        {**summarise_course(plan, course, total, days), **summarise("person_days_change", change)}
+        {**summarise_course(plan, course, total, days), **summarise("demand_days_change", change)}
         for (plan, course), change in zip(courses.items(), changes, strict=True)
     ]
     result.sentences += [
@@ -35,22 +36,16 @@ def add_comparison(
         for name, own, change in list(zip(names, lost, changes, strict=True))[1:]
     ]
 
-    error = tr("Standard error")
+    lost_heading = tr("Lost ({loss_unit})", loss_unit=setting.loss_unit)
     columns = {
         "plan": (tr("Strategy"), names),
-        "lost": (
-            tr("Lost ({loss_unit})", loss_unit=setting.loss_unit),
-            [each.value for each in lost],
-        ),
-        "lost_error": (error, [each.error for each in lost]),
-        "change": (tr("Change from the first"), [each.value for each in changes]),
-        "change_error": (error, [each.error for each in changes]),
+        **tabulate("demand_days_lost", lost_heading, lost),
+        **tabulate("demand_days_change", tr("Change from the first"), changes),
     }
-    for goal in simulation.outlook.course.milestones:
-        found = [course.milestones[goal] for course in courses.values()]
+    for goal in MILESTONES:
         heading = tr("Days to {share}", share=format_percent(goal))
-        columns[f"days_{100 * goal:.0f}"] = (heading, [day.value for day in found])
-        columns[f"days_{100 * goal:.0f}_error"] = (error, [day.error for day in found])
+        found = [course.milestones[goal] for course in courses.values()]
+        columns |= tabulate(f"days_to_{100 * goal:.0f}", heading, found)
     title = tr("Strategies compared")
     result.sheets.append(Sheet.of("comparison", title, columns))
     series = [

@@ -1,6 +1,7 @@
 """The restoration curve, its milestones and the days lost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from .plans import name_plan
 from .setting import Setting
 
 _RESTORED = 0.9999
+_SMALL_LOSS = 0.6
+"""A chart whose shares all lie above this gets an axis that does not start at 0."""
 
 
 def report_course(
@@ -32,7 +35,7 @@ def report_course(
         "total_demand": supply.weight.sum(),
         "unreachable_demand": supply.weight[~supply.servable].sum(),
     }
-    result = Result(setting.network.frame, _headline(plan, course), False, summary)
+    result = Result(setting.network.frame, _headline(plan, course), exact=False, summary=summary)
     result.sentences += [
         tr(
             "Averaged over all {total:,.10g} {unit}, service is out for {mean} days. That adds up "
@@ -40,7 +43,7 @@ def report_course(
             total=round(total, 2),
             unit=setting.sites.unit,
             mean=format_figure(course.mean_days),
-            lost=format_figure(count_days_lost(course.mean_days, total)),
+            lost=format_figure(course.mean_days.scaled(total)),
             loss_unit=setting.loss_unit,
         ),
         *(
@@ -58,7 +61,7 @@ def report_course(
     columns = {
         "day": (tr("Day"), course.days),
         "served": (title, course.served),
-        "error": (tr("Standard error"), course.error),
+        "served_error": (tr("Standard error"), course.error),
         **{f"p{each}": (tr("Percentile {rank}", rank=each), band) for each, band in bands.items()},
     }
     result.sheets.append(Sheet.of("curve", title, columns))
@@ -92,14 +95,18 @@ def summarise_course(
         "days_to": [
             {"served": goal, **summarise("day", day)} for goal, day in course.milestones.items()
         ],
-        **summarise("person_days_lost", count_days_lost(course.mean_days, total)),
+        **summarise("demand_days_lost", course.mean_days.scaled(total)),
     }
 
 
-def count_days_lost(mean_days: Estimate, total: float) -> Estimate:
-    figures = (mean_days.value, mean_days.error, mean_days.low, mean_days.high)
-    value, error, low, high = (total * figure for figure in figures)
-    return Estimate(value, error, low, high, mean_days.exact)
+def tabulate(
+    name: str, heading: str, figures: Sequence[Estimate]
+) -> dict[str, tuple[str, list[float]]]:
+    """A table's column of figures, and the column of their standard errors."""
+    return {
+        name: (heading, [figure.value for figure in figures]),
+        f"{name}_error": (tr("Standard error"), [figure.error for figure in figures]),
+    }
 
 
 def describe_day(course: Course, day: float) -> str:
@@ -112,25 +119,21 @@ def describe_day(course: Course, day: float) -> str:
 def chart_shares(
     name: str, title: str, x_label: str, series: Sequence[Series], caption: str, *, up_to: float
 ) -> Curves:
-    """Shares with service, as far as one x. A small loss gets an axis that does not start at 0."""
-    whole = min(np.min(each.y if each.low is None else each.low) for each in series) < 0.6
+    """Shares with service, as far as one x."""
+    lowest = min(np.min(each.y if each.low is None else each.low) for each in series)
+    from_zero = lowest < _SMALL_LOSS
 
     def fit(each: Series) -> Series:
-        shown, scale = np.asarray(each.x) <= up_to, 1 if whole else 100
-        low, high = (
-            None if end is None else scale * np.asarray(end)[shown] for end in (each.low, each.high)
+        shown, scale = np.asarray(each.x) <= up_to, 1 if from_zero else 100
+        y, low, high = (
+            None if values is None else scale * np.asarray(values)[shown]
+            for values in (each.y, each.low, each.high)
         )
-        return Series(
-            each.label,
-            np.asarray(each.x)[shown],
-            scale * np.asarray(each.y)[shown],
-            low,
-            high,
-            each.line,
-        )
+        return replace(each, x=np.asarray(each.x)[shown], y=np.asarray(y), low=low, high=high)
 
-    y_label = tr("Share with service") if whole else tr("Share with service (%)")
-    return Curves(name, title, x_label, y_label, list(map(fit, series)), whole, caption=caption)
+    y_label = tr("Share with service") if from_zero else tr("Share with service (%)")
+    fitted = list(map(fit, series))
+    return Curves(name, title, x_label, y_label, fitted, percent=from_zero, caption=caption)
 
 
 def _days_worth_telling(course: Course, days: Sequence[float]) -> list[float]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import rankdata
 
-from ....reliability.estimates import ColumnMeans
+from ....reliability.estimates import ColumnMeans, share_error
 from ...language import tr
 from ...network import Network
 from ...notes import Notes
@@ -32,11 +32,13 @@ def add_order(
         "start_day": starts.mean,
         "start_err": starts.error,
         "p_repair": starts.count / samples,
+        "repair_err": share_error(starts.count, samples),
     }
     title = tr("Repair order")
     breaks = [each for each in choose_breaks(np.nanmax(rank)) if each >= 1] or [1]
     style = style_ranges("rank", tr("Rank (1 is repaired first)"), breaks, low_is_bad=True)
-    order = np.argsort(rank, kind="stable")[: np.count_nonzero(starts.count)]
+    # Of equal ranks, the likeliest repair leads: one sample can put any link at day 0.
+    order = np.lexsort((-starts.count, rank))[: np.count_nonzero(starts.count)]
     link_count = network.graph.link_count
     links, nodes = order[order < link_count], order[order >= link_count] - link_count
 
@@ -50,8 +52,9 @@ def add_order(
             "name": (tr("Name"), name_links(network, links[:_MOST_ROWS])),
             "feature": (tr("Feature"), first["feature"]),
             "start_day": (tr("Mean starting day"), first["start_day"]),
-            "error": (tr("Standard error"), first["start_err"]),
+            "start_err": (tr("Standard error"), first["start_err"]),
             "p_repair": (tr("Chance of needing repair"), first["p_repair"]),
+            "repair_err": (tr("Standard error"), first["repair_err"]),
         }
         result.sheets.append(Sheet.of("first_repairs", tr("Links to repair first"), table))
     if len(nodes):

@@ -7,7 +7,7 @@ from ...language import tr
 from ...notes import Notes
 from ...options.base import OptionError
 from ...options.kinds import describe_range
-from . import LONGEST_DAYS, RestorationOptions
+from . import LONGEST_DAYS, USUAL_TARGET_SHARE, RestorationOptions
 
 MOST_CREW_COUNTS = 6
 MOST_DAYS = 200
@@ -29,7 +29,7 @@ def check_plans(options: RestorationOptions) -> None:
         raise OptionError("days", tr("Give at least one day, such as 7."))
     if (options.priority == "sites" or options.only_priority_sites) and not options.priority_sites:
         raise OptionError("priority_sites", tr("Give the sites that are to come first."))
-    if options.target_day is None and options.target_share != 0.9:
+    if options.target_day is None and options.target_share != USUAL_TARGET_SHARE:
         raise OptionError("target_day", tr("Give the day by which to reach the target share."))
 
 

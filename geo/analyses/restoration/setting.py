@@ -19,7 +19,7 @@ from ...reading.table import Table
 from ...results.common import name_links
 from ...sites import Attachment, attach_sites, warn_of_unservable
 from ...survival import load_damage
-from . import LONGEST_DAYS, RestorationOptions
+from . import LONGEST_DAYS, USUAL_VARIATION, RestorationOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,10 @@ def load_setting(network: Network, options: RestorationOptions, notes: Notes) ->
         raise OptionError("sources", tr("Service comes back from the sources. Give at least one."))
     warn_of_unservable(network, sites, notes)
     if not sites.supply.weight[sites.supply.servable].any():
-        problem = tr("No source reaches any demand, even without damage. Check where they lie.")
-        raise OptionError("sources", problem)
+        raise OptionError(
+            "sources",
+            tr("No source reaches any demand, even without damage. Check where they lie."),
+        )
     priority_sites, supply = _attach_priority_sites(network, sites.supply, options, notes)
 
     count, extra = len(sites.supply.demands), len(priority_sites or ())
@@ -68,20 +70,20 @@ def load_setting(network: Network, options: RestorationOptions, notes: Notes) ->
     table = network.table
     link_days = _read_amounts(table, len(table), "repair_days", options, LONGEST_DAYS)[network.row]
     kept = supply.servable
-    restoration = Problem(
-        Supply(supply.split, supply.sources, supply.demands[kept], supply.weight[kept]),
-        load_damage(network, options, notes),
-        network.length_km,
-        link_days,
-        float(link_days.mean()) if options.node_days is None else options.node_days,
-        np.pad(local_days, (0, extra))[kept],
-        np.pad(local_damage, (0, extra))[kept],
-        (np.arange(len(kept)) >= count)[kept],
-        Law(options.repair_distribution, options.repair_variation),
-        options.days_per_break,
+    problem = Problem(
+        supply=Supply(supply.split, supply.sources, supply.demands[kept], supply.weight[kept]),
+        damage=load_damage(network, options, notes),
+        length_km=network.length_km,
+        link_days=link_days,
+        node_days=float(link_days.mean()) if options.node_days is None else options.node_days,
+        local_days=np.pad(local_days, (0, extra))[kept],
+        local_damage=np.pad(local_damage, (0, extra))[kept],
+        comes_first=(np.arange(len(kept)) >= count)[kept],
+        law=Law(options.repair_distribution, options.repair_variation),
+        days_per_break=options.days_per_break,
     )
-    _state_assumptions(network, restoration, options, notes)
-    return Setting(network, sites, priority_sites, kept, restoration)
+    _state_assumptions(network, problem, options, notes)
+    return Setting(network, sites, priority_sites, kept, problem)
 
 
 def _read_amounts(
@@ -150,6 +152,8 @@ def _state_assumptions(
         "fixed": tr("Every repair takes exactly its stated time."),
     }
     notes.assume(laws[options.repair_distribution])
+    if options.repair_variation != USUAL_VARIATION and options.repair_distribution != "lognormal":
+        notes.warn(tr("The variation is not used. Give --repair-distribution lognormal to use it."))
     notes.assume(
         tr(
             "Each damaged link is one repair. A place is rejoined as soon as any way from a source is "

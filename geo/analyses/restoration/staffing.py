@@ -10,7 +10,7 @@ from ...results.figures import format_share
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
 from . import RestorationOptions
-from .course import chart_shares
+from .course import chart_shares, tabulate
 
 
 def add_staffing(
@@ -54,12 +54,7 @@ def add_staffing(
 
 
 def _add_trials(result: Result, staffing: Staffing, options: RestorationOptions) -> None:
-    trials, needed, goal, day = (
-        staffing.trials,
-        staffing.needed,
-        options.target_share,
-        options.target_day,
-    )
+    trials, needed, goal = staffing.trials, staffing.needed, options.target_share
     # Beyond the first number that does as well as unlimited crews, there is nothing to see.
     best = trials[max(trials)].served.value
     last = min(count for count, trial in trials.items() if trial.served.value >= best - 1e-4)
@@ -68,14 +63,12 @@ def _add_trials(result: Result, staffing: Staffing, options: RestorationOptions)
         {"crews": count, **summarise("served", trial.served), **summarise("chance", trial.chance)}
         for count, trial in shown.items()
     ]
-    title = tr("Service on day {day:g} by number of crews", day=day)
+    title = tr("Service on day {day:g} by number of crews", day=options.target_day)
     means, chances = zip(*((trial.served, trial.chance) for trial in shown.values()), strict=True)
     columns = {
         "crews": (tr("Number of crews"), list(shown)),
-        "served": (tr("Share with service"), [each.value for each in means]),
-        "served_error": (tr("Standard error"), [each.error for each in means]),
-        "chance": (tr("Chance of reaching the target"), [each.value for each in chances]),
-        "chance_error": (tr("Standard error"), [each.error for each in chances]),
+        **tabulate("served", tr("Share with service"), means),
+        **tabulate("chance", tr("Chance of reaching the target"), chances),
     }
     result.sheets.append(Sheet.of("crews", title, columns))
 

@@ -35,19 +35,16 @@ class Aim:
 
     def read(self, score: Estimate) -> Estimate:
         """A score as the figure that people know: parts, demand cut off, or reliability."""
-        if self.name == "reliability":
-            return score
-        return Estimate(0 - score.value, score.error, -score.high, -score.low, score.exact)
+        return score if self.name == "reliability" else score.scaled(-1)
 
-    def publish(self, score: Estimate) -> tuple[float, float]:
-        """A score as `before` and `after` give it, with its error.
+    def publish(self, score: Estimate) -> Estimate:
+        """A score as `before` and `after` give it.
 
         Served is a share of what is served without damage, as in the other analyses.
         """
         if self.name == "served" and (supply := self.supply):
-            servable = supply.weight[supply.servable].sum()
-            return 1 + score.value / servable, score.error / servable
-        return self.read(score).value, score.error
+            return score.scaled(1 / supply.weight[supply.servable].sum(), plus=1)
+        return self.read(score)
 
     def show(self, figure: Estimate) -> str:
         """A figure or a gain, to the digits that it deserves."""
@@ -69,6 +66,8 @@ def choose_aim(objective: str, network: Network, sites: Attachment, notes: Notes
             notes.assume(
                 tr("Separate parts ignore direction; being reached from a source does not.")
             )
+        if sites.demands or sites.weight_field:
+            notes.assume(tr("Separate parts are counted whatever demand they hold."))
         return Aim(
             objective,
             None,
@@ -109,6 +108,8 @@ def _require_all(network: Network, sites: Attachment, notes: Notes) -> Supply:
     notes.assume(
         tr("Reliability is the chance that all places that are normally joined stay joined.")
     )
+    if network.graph.oneway.any():
+        notes.assume(tr("Without sources, one-way links count as two-way."))
     return join_all(supply.split, supply.demands)
 
 
@@ -116,6 +117,6 @@ def _check_servable(network: Network, sites: Attachment, notes: Notes) -> None:
     if not sites.supply.weight[sites.supply.servable].any():
         raise OptionError(
             "sources",
-            tr("No source reaches any demand, even without damage. Check where they attach."),
+            tr("No source reaches any demand, even without damage. Check where they lie."),
         )
     warn_of_unservable(network, sites, notes)

@@ -33,13 +33,14 @@ def list_candidates(
     network: Network, damage: Damage, options: RetrofitOptions, notes: Notes
 ) -> Candidates:
     """Only features that can fail, and may be chosen, need a cost and a strengthened survival."""
-    rows = _with_namesakes(network, damage.link_survival < 1, _allowed(network, options, notes))
+    weak = damage.link_survival < 1
+    rows = _with_namesakes(network, weak, _allowed(network, options, notes))
     upgraded = _read_per_row(network, rows, options.upgraded_survival, high=1)[network.row]
     if isinstance(options.upgraded_survival, str):
         upgraded = np.where(rows[network.row], upgraded**network.share, 0)
-    # Under a shared cause, even a link that is safe on average has its bad days.
-    weak = damage.link_survival < 1
-    helped = weak & (upgraded > (0 if damage.given_cause else damage.link_survival))
+    # Under a shared cause, even a link that beats the upgrade on average has its bad days.
+    to_beat = 0 if damage.given_cause else damage.link_survival
+    helped = weak & (upgraded > to_beat)
     if not rows.any():
         raise InputError(
             tr(
@@ -56,9 +57,8 @@ def list_candidates(
 
     of_row = np.full(len(rows), NO_CANDIDATE)
     of_row[rows], ids = pd.factorize(network.feature_ids[rows])
-    cost = np.bincount(of_row[rows], _cost_rows(network, rows, options, notes)[rows]).astype(
-        np.float64
-    )
+    row_cost = _cost_rows(network, rows, options, notes)
+    cost = np.bincount(of_row[rows], row_cost[rows]).astype(np.float64)
     if len(ids) < rows.sum():
         notes.assume(tr("Features that share an id are strengthened together; their costs add up."))
     if (cost == 0).any():
@@ -102,8 +102,10 @@ def _with_namesakes(network: Network, links: Bools, allowed: Bools) -> Bools:
 
 def _read_per_row(network: Network, rows: Bools, given: float | str, *, high: float) -> Floats:
     values = np.zeros(len(rows))
-    is_field = isinstance(given, str)
-    values[rows] = network.table.take(rows).numbers(str(given), high=high) if is_field else given
+    if isinstance(given, str):
+        values[rows] = network.table.take(rows).numbers(given, high=high)
+    else:
+        values[rows] = given
     return values
 
 

@@ -19,12 +19,10 @@ def add_comparison(result: Result, catalogue: Catalogue, retrofit: Retrofit, aim
     }
     result.summary["rules"] = {}
     for key, (title, course) in rules.items():
-        after, error = aim.publish(course.final.score)
         result.summary["rules"][key] = {
             "chosen": catalogue.features(course.plan),
             "cost": catalogue.problem.price(course.plan),
-            "after": after,
-            "after_error": error,
+            **summarise("after", aim.publish(course.final.score)),
             **summarise("benefit", course.final.gain),
         }
         _add_rule_layer(result, catalogue, key, title, course)
@@ -63,7 +61,7 @@ def _add_curves(
         series.append(
             Series(label, spent, benefit, low, high, "marked" if key == "plan" else "dashed")
         )
-        tables[key] = pd.DataFrame({"spent": spent, "benefit": benefit, "error": error})
+        tables[key] = pd.DataFrame({"spent": spent, "benefit": benefit, "benefit_error": error})
     result.summary["curve"] = tables["plan"].to_dict("records")
 
     title = tr("Benefit against budget")
@@ -71,7 +69,7 @@ def _add_curves(
         "method": tr("Chosen by"),
         "spent": tr("Cost so far"),
         "benefit": tr(aim.benefit),
-        "error": tr("Standard error"),
+        "benefit_error": tr("Standard error"),
     }
     rows = pd.concat([table.assign(method=key) for key, table in tables.items()], ignore_index=True)
     result.sheets.append(Sheet("curve", title, rows[list(headings)], headings))

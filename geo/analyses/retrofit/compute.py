@@ -11,7 +11,7 @@ from ...notes import Notes, name_some
 from ...options.base import OptionError
 from ...results.common import source_layer
 from ...results.result import Result, summarise
-from ...sites import attach_sites
+from ...sites import Attachment, attach_sites
 from ...survival import load_damage
 from . import RetrofitOptions
 from .aims import Aim, choose_aim
@@ -20,7 +20,7 @@ from .comparison import add_comparison
 from .ranking import Catalogue, add_ranking
 
 _FEWEST_SEARCH_SAMPLES = 300
-_SMALL_CHANGE = 0.01
+_SMALL_REMAINDER = 0.01
 """An unspent share of the budget that needs no explaining."""
 
 
@@ -50,7 +50,8 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         progress=progress,
         on_judging=lambda: progress.stage(tr("Measuring the plan")),
     )
-    result = _report_plan(catalogue, retrofit, aim, sites.unit)
+    result = _report_plan(catalogue, retrofit, aim, sites)
+    _describe_plan(result, catalogue, retrofit)
     add_ranking(result, catalogue, retrofit, aim)
     if sites.sources:
         result.layers.append(source_layer(network, sites.sources))
@@ -76,7 +77,7 @@ def _refuse_small_budget(catalogue: Catalogue) -> None:
         )
 
 
-def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, unit: str) -> Result:
+def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, sites: Attachment) -> Result:
     problem, course = catalogue.problem, retrofit.chosen
     before, (after, gain) = course.verdicts[0].score, course.final
     features, cost = catalogue.features(course.plan), problem.price(course.plan)
@@ -95,7 +96,9 @@ def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, unit: str) 
     result = Result(
         catalogue.network.frame,
         headline=tr(
-            "{purchase} {change}", purchase=purchase, change=tr(aim.change, unit=unit, **shown)
+            "{purchase} {change}",
+            purchase=purchase,
+            change=tr(aim.change, unit=sites.unit, **shown),
         ),
         exact=all(v.score.exact for each in courses for v in each.verdicts.values()),
         summary={
@@ -106,19 +109,25 @@ def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, unit: str) 
             "length_km": length_km,
             "cost": cost,
             "budget": problem.budget,
-            **dict(zip(("before", "before_error"), aim.publish(before), strict=True)),
-            **dict(zip(("after", "after_error"), aim.publish(after), strict=True)),
+            **summarise("before", aim.publish(before)),
+            **summarise("after", aim.publish(after)),
             **summarise("benefit", gain),
             "optimal": not retrofit.search_samples,
         },
     )
-    if aim.name == "served" and (supply := aim.supply):
-        result.summary["total_demand"] = supply.weight.sum()
-        result.summary["unreachable_demand"] = supply.weight[~supply.servable].sum()
+    if aim.supply:
+        result.summary["total_demand"] = sites.supply.weight.sum()
+        result.summary["unreachable_demand"] = sites.supply.weight[~aim.supply.servable].sum()
+    if aim.name == "served":
         result.summary |= summarise("cut_off_before", aim.read(before))
         result.summary |= summarise("cut_off_after", aim.read(after))
-    if course.plan:
-        leaders = name_some(map(catalogue.label, course.plan), limit=5)
+    return result
+
+
+def _describe_plan(result: Result, catalogue: Catalogue, retrofit: Retrofit) -> None:
+    problem, plan = catalogue.problem, retrofit.chosen.plan
+    if plan:
+        leaders = name_some(map(catalogue.label, plan), limit=5)
         result.sentences.append(tr("In order of benefit for cost: {names}.", names=leaders))
     result.sentences += [
         tr(
@@ -127,13 +136,12 @@ def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, unit: str) 
         )
         for bundle in retrofit.together[:3]
     ]
-    unbought = problem.cost[~problem.mask(course.plan)[:-1]]
-    left = problem.allowance - cost
-    if left > _SMALL_CHANGE * problem.budget and np.any(unbought <= left):
+    unbought = problem.cost[~problem.mask(plan)[:-1]]
+    left = problem.allowance - problem.price(plan)
+    if left > _SMALL_REMAINDER * problem.budget and np.any(unbought <= left):
         result.sentences.append(
             tr("The rest of the budget is not spent: nothing that it could buy was found to help.")
         )
-    return result
 
 
 def _explain_method(result: Result, retrofit: Retrofit, notes: Notes) -> None:
@@ -141,6 +149,7 @@ def _explain_method(result: Result, retrofit: Retrofit, notes: Notes) -> None:
         result.sentences.append(tr("Every plan within the budget was compared: none is better."))
         return
     result.summary["search_samples"] = retrofit.search_samples
+    result.summary["samples"] = retrofit.verdict_samples or retrofit.search_samples
     result.sentences.append(
         tr(
             "The plan was chosen on {samples:,} sampled damage states; a better one may exist.",
@@ -148,7 +157,6 @@ def _explain_method(result: Result, retrofit: Retrofit, notes: Notes) -> None:
         )
     )
     if retrofit.verdict_samples:
-        result.summary["samples"] = retrofit.verdict_samples
         result.sentences.append(
             tr(
                 "Before and after come from {samples:,} fresh states; ± is one standard error.",

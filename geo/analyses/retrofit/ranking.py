@@ -66,7 +66,8 @@ class Catalogue:
 def add_ranking(result: Result, catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> None:
     sheet = _tabulate(catalogue, retrofit, aim)
     if plan := retrofit.chosen.plan:
-        columns = {key: sheet.rows[key].to_numpy() for key in ("spent", "benefit", "error")}
+        fields = {"spent": "spent", "benefit": "benefit", "benef_err": "benefit_error"}
+        columns = {field: sheet.rows[key].to_numpy() for field, key in fields.items()}
         features = catalogue.draw(plan, **columns)
         result.layers.append(Layer("chosen", sheet.title, features, style_ranks(len(plan))))
     result.layers.append(plain_links(catalogue.network))
@@ -92,13 +93,11 @@ def _tabulate(catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> Sheet:
     plan = list(course.plan)
     with np.errstate(divide="ignore"):
         survival = np.exp(problem.add_up(np.log(problem.damage.link_survival)))
-    benefit, error, figure = np.full((3, len(plan) + 1), np.nan)
+    measured = np.full((len(plan) + 1, 4), np.nan)
     for length, (score, gain) in course.verdicts.items():
-        benefit[length], error[length], figure[length] = (
-            gain.value,
-            gain.error,
-            aim.read(score).value,
-        )
+        measured[length] = gain.value, gain.error, aim.read(score).value, score.error
+    benefit, benefit_error, after, after_error = measured[1:].T
+    after_key = "cut_off_after" if aim.name == "served" else "after"
     columns = {
         "rank": (tr("Priority"), np.arange(1, len(plan) + 1)),
         "id": (tr("Feature"), catalogue.candidates.ids[plan]),
@@ -107,9 +106,10 @@ def _tabulate(catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> Sheet:
         "survival": (tr("Survival now"), survival[plan]),
         "cost": (tr("Cost"), problem.cost[plan]),
         "spent": (tr("Cost so far"), problem.cost[plan].cumsum()),
-        "benefit": (tr("Benefit so far"), benefit[1:]),
-        "error": (tr("Standard error"), error[1:]),
-        "outcome": (tr(aim.figure), figure[1:]),
+        "benefit": (tr("Benefit so far"), benefit),
+        "benefit_error": (tr("Standard error"), benefit_error),
+        after_key: (tr(aim.figure), after),
+        f"{after_key}_error": (tr("Standard error"), after_error),
     }
     if problem.damage.given_cause:
         del columns["survival"]  # Its links fail together, so their product would mislead.
