@@ -10,6 +10,7 @@ from qtpy.QtGui import QColor, QIcon, QPixmap
 from ....geo.language import tr
 from ....geo.results.figures import format_share
 from ....geo.results.result import Result
+from ....geo.text import format_percent
 from ....reliability.arrays import Floats, Ints
 from ..answer import Answer
 from ..questions import Question
@@ -105,5 +106,6 @@ def _list_changes(before: Result, after: Result) -> list[str]:
 
 
 def _state(base: dict[str, Any]) -> str:
-    share = format_share(base["reliability"], base["reliability_error"])
-    return tr("{value} (exact)", value=share) if base["exact"] else share
+    if base["exact"]:
+        return tr("{value} (exact)", value=format_percent(base["reliability"]))
+    return format_share(base["reliability"], base["reliability_error"])
