@@ -58,6 +58,10 @@ class Workbench(QObject):
         document.changed.connect(self.follow)
 
     @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self.lanes)
+
+    @property
     def answering(self) -> bool:
         """Whether the present question is being worked on."""
         return self.running.busy and self._asked == self.document.question

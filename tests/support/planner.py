@@ -43,8 +43,8 @@ class Planner:
 
         def idle():
             lanes = [window.loading, *([window.opening.lane] if window.opening else [])]
-            lanes += window.workspace.workbench.lanes if window.workspace else []
-            return not any(lane.busy for lane in lanes)
+            working = window.workspace and window.workspace.workbench.busy
+            return not (working or any(lane.busy for lane in lanes))
 
         wait_until(idle)
 
