@@ -1,0 +1,63 @@
+"""Small runs that between them give every key, layer, table and field of every command."""
+
+from quakeline.geo import analyse
+
+from support.files import write_shapes
+from support.zones import FLAT
+
+SOURCES = [{"name": "West", "x": 0, "y": 0}, {"name": "East", "x": 2000, "y": 1000}]
+DEMANDS = [
+    {"name": "Near", "x": 500, "y": 0, "weight": 30},
+    {"name": "Far", "x": 1000, "y": 1000, "weight": 10},
+    {"name": "Island", "x": 0, "y": 5000, "weight": 1},
+]
+_ROADS = [
+    "0 0,1000 0", "1000 0,2000 0", "0 1000,1000 1000", "1000 1000,2000 1000",
+    "0 0,0 1000", "1000 0,1000 1000", "2000 0,2000 1000", "0 5000,1000 5000",
+]  # fmt: skip
+_BORINGS = "name,x,y,depth_m,n_value,d50_mm,water_m\nA,100,0,6,10,0.25,1.5\n"
+
+
+def run_everything(folder):
+    """Two blocks with a one-way street between them, and apart from them one more road."""
+    roads = write_shapes(folder / "roads.gpkg", _ROADS, way=[*"BBBBBFBB"])
+    (borings := folder / "borings.csv").write_text(_BORINGS, encoding="utf-8")
+    sites = {"sources": SOURCES, "demands": DEMANDS}
+    damage = {"survival": 0.7, "samples": 64, "strengthen": "0", **sites}
+    crews = {"crews": [1, 2], "compare": True, "target_day": 9, "priority_sites": DEMANDS[:1]}
+    zone = {"zone": FLAT | {"x": -50_000, "y": 25_000}, "magnitude": 6.5, "critical_distance": 15}
+    sampled = zone | {"survival": None}
+    sweep = {"magnitude": [6.5, 7], "yearly_rate": 0.1, "borings": borings, "strengthen": "0"}
+    runs = [
+        ("check", sites),
+        ("isolation", damage),
+        ("reliability", damage | {"detour_limit": 2, "time_budget": 0}),
+        ("reliability", damage | {"demands": None, "all_terminal": True}),
+        ("areas", damage | {"candidates": DEMANDS[1:2]}),
+        ("areas", damage | sampled | {"trials": 0}),
+        ("fault-zone", sites | zone | sweep | {"chosen_demands": "Far", "points": 100}),
+        ("fault-zone", zone | sweep | {"sources": SOURCES}),
+        ("restoration", damage | crews | {"node_survival": 0.9, "days": 7}),
+        ("restoration", damage | {"demands": None, "days": 7}),
+        ("breaks", {"count": 1, "samples": 64}),
+        ("access", damage | sampled),
+        ("retrofit", damage | {"budget": 8}),
+        ("retrofit", damage | sampled | {"budget": 2, "objective": "parts"}),
+    ]
+    return [analyse(command, roads, oneway="way", **options) for command, options in runs]
+
+
+def list_names(result):
+    """The result's names by their home: "json", "json.KEY", "layer.NAME" or "table.NAME"."""
+    homes = {f"layer.{layer.name}": [*layer.headings] for layer in result.layers}
+    homes |= {f"table.{sheet.name}": [*sheet.rows] for sheet in result.sheets}
+    waiting = [("json", result.to_dict())]
+    for home, value in waiting:
+        if isinstance(value, list):
+            waiting += [(home, item) for item in value]
+        elif isinstance(value, dict):
+            homes.setdefault(home, []).extend(value)
+            # These hold options, kinds of finding, and the result's own keys over again.
+            skipped = ("settings", "finding_counts", "without_edits")
+            waiting += [(f"{home}.{key}", value[key]) for key in value if key not in skipped]
+    return homes
