@@ -61,7 +61,7 @@ def sample(samples: int, address: str | None) -> Measured[tuple[str, str]]:
     from quakeline.geo.cluster import connect
     from quakeline.reliability.damage import Damage
     from quakeline.reliability.graph import Graph
-    from quakeline.reliability.isolation import choose_places, sample_isolation
+    from quakeline.reliability.isolation.sampling import choose_places, sample_isolation
     from quakeline.reliability.progress import Progress
     from quakeline.reliability.split import split_links
     from quakeline.reliability.supply import Supply

@@ -95,7 +95,7 @@ def time_quakeline(case: Case, full: bool) -> tuple[list[Pace], float]:
     from quakeline.reliability.chunks import map_chunks
     from quakeline.reliability.damage import Damage
     from quakeline.reliability.graph import Graph
-    from quakeline.reliability.isolation import choose_places, sample_isolation
+    from quakeline.reliability.isolation.sampling import choose_places, sample_isolation
     from quakeline.reliability.progress import Progress
     from quakeline.reliability.split import split_links
     from quakeline.reliability.states import count_states

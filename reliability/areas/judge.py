@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..connectivity.reach import Reach
 from ..damage import Damage
 from ..estimates import Estimate
 from ..exact import Budget, assess
 from ..graph import Graph
 from ..progress import Progress
-from ..reach import Reach
 from .shared_damage import SharedDamage
 from .territory import AreaKey, Territory
 

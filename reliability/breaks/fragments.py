@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiled import kernel
-from ..outsiders import find_root
+from ..connectivity.union_find import find_root
 
 
 @kernel

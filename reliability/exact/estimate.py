@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, map_chunks
+from ..connectivity.reach import Reach
 from ..damage import Damage
 from ..estimates import Z95, Estimate, Mean
-from ..reach import Reach
 from ..states import count_states
 from .answer import Reliability
 from .budget import Meter

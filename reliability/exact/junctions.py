@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Bools, Ints
+from ..connectivity.reach import Reach
 from ..damage import Damage
 from ..graph import Graph
-from ..reach import Reach
 
 
 def find_main_junctions(graph: Graph) -> Ints:

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array, eye_array
 from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats
-from ..reach import Reach
+from ..connectivity.reach import Reach
 from .budget import WORK_PER_CALL, WORK_PER_LINK, Meter
 from .chance import NEVER, SURE, Chance, both, trace_slopes
 from .problem import Piece, Problem, pose

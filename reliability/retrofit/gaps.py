@@ -16,8 +16,8 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import Chunk, map_chunks
 from ..compiled import ONE_BIT, kernel
+from ..connectivity.union_find import find_root
 from ..graph import Graph
-from ..outsiders import find_root
 from ..progress import Progress
 from .problem import NO_CANDIDATE, Problem
 

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..connectivity.parts import Parts
 from ..damage import Damage
 from ..graph import Graph
-from ..parts import Parts
 from ..split import Split, split_links
 from ..states import States
 from ..supply import Supply

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..compiled import kernel
-from ..outsiders import find_root
+from ..connectivity.union_find import find_root
 from .gaps import SUPPLIED, Gaps
 from .ledger import Ledger, Moves
 from .problem import NO_CANDIDATE, Problem

@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Bools, Ints
 from ..chunks import CHUNK_SIZE
+from ..connectivity.reach import Reach
 from ..graph import Graph
-from ..reach import Reach
 from ..states import States, first_bits, pack, unpack
 
 

@@ -20,7 +20,7 @@ from quakeline.reliability import parcels
 from quakeline.reliability.chunks import CHUNK_SIZE, map_chunks
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
-from quakeline.reliability.isolation import sample_isolation
+from quakeline.reliability.isolation.sampling import sample_isolation
 from quakeline.reliability.progress import Cancelled, Progress
 
 from support.cluster import LoopbackCluster, wait_until

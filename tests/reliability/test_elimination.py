@@ -9,15 +9,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from quakeline.reliability import least_degree
 from quakeline.reliability.chunks import CHUNK_SIZE, WORDS, Chunk
+from quakeline.reliability.connectivity import least_degree
+from quakeline.reliability.connectivity.elimination import Elimination
+from quakeline.reliability.connectivity.parts import Parts
+from quakeline.reliability.connectivity.reach import Reach
 from quakeline.reliability.damage import Damage
-from quakeline.reliability.elimination import Elimination
 from quakeline.reliability.graph import Graph
-from quakeline.reliability.pairs import count_joined_pairs
-from quakeline.reliability.parts import Parts
+from quakeline.reliability.isolation.pairs import count_joined_pairs
 from quakeline.reliability.random_bits import LEADING_DIGITS, draw_bits, random_word
-from quakeline.reliability.reach import Reach
 from quakeline.reliability.states import first_bits, pack, unpack, weigh_states
 
 from support.graphs import damaged_graphs, part_labels, reached_nodes

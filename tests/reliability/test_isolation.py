@@ -7,12 +7,12 @@ from scipy.cluster.hierarchy import cophenet, fcluster, linkage
 from scipy.spatial.distance import pdist, squareform
 
 from quakeline.reliability.chunks import Chunk
+from quakeline.reliability.connectivity.parts import Parts
 from quakeline.reliability.damage import Damage
-from quakeline.reliability.dendrogram import Dendrogram
 from quakeline.reliability.graph import Graph
-from quakeline.reliability.isolation import sample_isolation
-from quakeline.reliability.pairs import count_joined_pairs
-from quakeline.reliability.parts import Parts
+from quakeline.reliability.isolation.dendrogram import Dendrogram
+from quakeline.reliability.isolation.pairs import count_joined_pairs
+from quakeline.reliability.isolation.sampling import sample_isolation
 from quakeline.reliability.progress import Progress
 from quakeline.reliability.split import split_links
 from quakeline.reliability.states import States, unpack

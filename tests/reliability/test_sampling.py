@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from quakeline.reliability.chunks import Chunk, map_chunks
+from quakeline.reliability.connectivity.reach import Reach
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.estimates import Estimate, Mean
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Cancelled, Progress
-from quakeline.reliability.reach import Reach
 from quakeline.reliability.split import split_links
 from quakeline.reliability.states import unpack
 

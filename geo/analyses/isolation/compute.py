@@ -2,7 +2,7 @@
 
 from ....reliability.arrays import Floats
 from ....reliability.estimates import share_error
-from ....reliability.isolation import Isolation, choose_places, sample_isolation
+from ....reliability.isolation.sampling import Isolation, choose_places, sample_isolation
 from ....reliability.progress import Progress
 from ...language import tr
 from ...network import Network

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....reliability.arrays import Floats, Ints
 from ....reliability.estimates import share_error
-from ....reliability.isolation import Isolation
+from ....reliability.isolation.sampling import Isolation
 from ....reliability.supply import Supply
 from ...language import tr
 from ...network import Network

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....reliability.estimates import share_error, share_interval
-from ....reliability.isolation import Isolation, Tally
+from ....reliability.isolation.sampling import Isolation, Tally
 from ...language import tr
 from ...results.charts import Bars, Series
 from ...results.result import Result, Sheet

@@ -5,7 +5,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from ....reliability.estimates import share_error
-from ....reliability.isolation import Isolation
+from ....reliability.isolation.sampling import Isolation
 from ...language import tr
 from ...options.base import OptionError
 from ...results.charts import HeatMap

@@ -12,17 +12,15 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from .arrays import Ints, Words
-from .chunks import Chunk
-from .compiled import ONE_BIT, kernel, lowest_bit
-from .damage import Damage
+from ..arrays import Ints, Words
+from ..chunks import Chunk
+from ..compiled import ONE_BIT, kernel, lowest_bit
+from ..damage import Damage
+from ..graph import Graph
+from ..states import States, blank_rows, first_bits, unpack, weigh_states
 from .elimination import Steps, list_steps, replay
-from .graph import Graph
-from .outsiders import Labels, find_root, join_outsiders
 from .reach import Reach
-from .states import States, blank_rows, first_bits, unpack, weigh_states
-
-__all__ = ["Parting", "Parts", "find_root"]
+from .union_find import Labels, join_outsiders
 
 WITH_ANCHOR = -1
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints, Words
-from .chunks import WORDS
-from .compiled import ONE_BIT, kernel, lowest_bit
+from ..arrays import Ints, Words
+from ..chunks import WORDS
+from ..compiled import ONE_BIT, kernel, lowest_bit
 
 Labels = NDArray[np.int32]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints
-from .compiled import kernel
-from .graph import Graph
+from ..arrays import Ints
+from ..compiled import kernel
+from ..graph import Graph
 
 Shorts = NDArray[np.int32]
 Number = int | np.int64

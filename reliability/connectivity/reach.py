@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Ints, Words
-from .compiled import kernel
+from ..arrays import Bools, Ints, Words
+from ..compiled import kernel
+from ..graph import Arcs, Graph
+from ..rows import has_bits, load, store
+from ..states import States, blank_rows
 from .elimination import Elimination, Steps, list_steps, replay
-from .graph import Arcs, Graph
-from .rows import has_bits, load, store
-from .states import States, blank_rows
 
 
 class Reach:

@@ -17,12 +17,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Bools, Ints, Words
-from .compiled import kernel
-from .graph import Graph
+from ..arrays import Bools, Ints, Words
+from ..compiled import kernel
+from ..graph import Graph
+from ..rows import load, store
+from ..states import States, blank_rows
 from .least_degree import choose_order
-from .rows import load, store
-from .states import States, blank_rows
 
 Steps = NDArray[np.int32]
 """One row a step, which names three rows of words: the first gains what the others share."""

@@ -1,7 +1,4 @@
-"""How a network falls apart, by sampling.
-
-Masuya & Saito, "Evaluation Methods of System Connectivity of Road Network During Seismic Disaster".
-"""
+"""Parts, cuts and pairs, tallied over sampled states."""
 
 from __future__ import annotations
 
@@ -13,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, Words
-from .chunks import Chunk, map_chunks
-from .damage import Damage
+from ..arrays import Floats, Ints, Words
+from ..chunks import Chunk, map_chunks
+from ..connectivity.parts import Parts
+from ..damage import Damage
+from ..estimates import Mean, share_error
+from ..graph import Graph
+from ..progress import Progress
+from ..states import count_states
+from ..supply import Supply
 from .dendrogram import Dendrogram
-from .estimates import Mean, share_error
-from .graph import Graph
 from .pairs import Counts, count_joined_pairs
-from .parts import Parts
-from .progress import Progress
-from .states import count_states
-from .supply import Supply
 
 MAX_SAMPLES = 100_000_000
 MAX_PLACES = 4_000

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Ints, Words
-from .chunks import CHUNK_SIZE, WORDS
-from .compiled import ONE_BIT, count_bits, kernel
-from .outsiders import Labels
-from .rows import has_bits, load
+from ..arrays import Ints, Words
+from ..chunks import CHUNK_SIZE, WORDS
+from ..compiled import ONE_BIT, count_bits, kernel
+from ..connectivity.union_find import Labels
+from ..rows import has_bits, load
 
 Counts = NDArray[np.uint16]
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 
-from .arrays import Floats, Ints
-from .compiled import kernel
-from .graph import Graph
-from .parts import find_root
+from ..arrays import Floats, Ints
+from ..compiled import kernel
+from ..connectivity.union_find import find_root
+from ..graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
