@@ -8,6 +8,7 @@ from ..export.saving import write_result
 from ..export.staging import staged
 from ..language import tr
 from ..notes import Notes
+from ..preview import caution_about
 from ..results.result import Result, gather_inputs
 from ..running import NetworkCache, run_analysis
 from .file import locating_errors, read_study
@@ -38,6 +39,8 @@ def run_study_file(path: Path, progress: Progress) -> tuple[str, dict[str, Resul
             ) from None
         result.notes.warnings[:0] = notes.warnings
         result.notes.assumptions[:0] = notes.assumptions
+        if caution := caution_about(job.options.settings()):
+            result.notes.warn(caution)
         results[job.name] = result
     return study.title, results
 

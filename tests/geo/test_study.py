@@ -230,3 +230,11 @@ def test_positions_do_not_slip_in_silence_when_a_layer_is_converted(tmp_path, cr
     assert ["another coordinate system" in each for each in warnings] == [True] * warned
     write_study(study, path)
     assert not reopen(path)[1]
+
+
+@pytest.mark.parametrize(("rate", "warned"), [(0.5, True), (0.4, False)])
+def test_a_study_still_at_the_windows_starting_rate_says_so(tmp_path, roads, rate, warned):
+    inputs = {"roads": {"network": str(roads), "damage_rate": rate}}
+    write_study(Study("", inputs, [{"command": "reliability"}]), path := tmp_path / "study.toml")
+    warnings = run_study(path)["reliability"].warnings
+    assert any("only a value to start with" in each for each in warnings) == warned
