@@ -1,5 +1,6 @@
 """Short ways to make the widgets and layouts that recur."""
 
+import re
 from collections.abc import Callable
 from html import escape
 from typing import TypeAlias
@@ -70,6 +71,11 @@ def make_action(
     if icon:
         action.setIcon(load_icon(icon))
     return action
+
+
+def bind_figures(text: str) -> str:
+    """Keep each figure on one line. Parted, "448 ± 3 are cut off" reads as "3 are cut off"."""
+    return re.sub(r" (?=[±%])|(?<=\d ±) ", "\N{NO-BREAK SPACE}", text)
 
 
 def as_tip(text: str) -> str:

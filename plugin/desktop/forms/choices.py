@@ -26,7 +26,7 @@ _NAMES = {
     "nearest": later("Like the nearest place"),
     "safe": later("Never fails"),
     "fail": later("Always fails"),
-    "all": later("Every node"),
+    "all": later("Demands or all nodes"),
     "junctions": later("Main junctions"),
     "auto": later("(automatic)"),
     "exact": later("Exact overlay"),

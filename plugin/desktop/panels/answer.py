@@ -14,7 +14,16 @@ from ..answer import Answer
 from ..messages import name_settings
 from ..presenter import Presenter
 from ..tasks import Lane
-from ..widgets import Choice, as_widget, in_column, make_button, make_label, scrolling, set_role
+from ..widgets import (
+    Choice,
+    as_widget,
+    bind_figures,
+    in_column,
+    make_button,
+    make_label,
+    scrolling,
+    set_role,
+)
 from ..workbench import Workbench
 from .chart import ChartView
 from .player import DayPlayer
@@ -118,8 +127,9 @@ class AnswerPanel(QWidget):
 
     def _show_result(self, result: Result) -> None:
         self._result = result
-        self.headline.setText(result.headline)
-        self.sentences.setText(name_settings("\n\n".join([*result.sentences, result.certainty])))
+        self.headline.setText(bind_figures(result.headline))
+        sentences = "\n\n".join([*result.sentences, result.certainty])
+        self.sentences.setText(bind_figures(name_settings(sentences)))
         groups = ((tr("Warnings"), result.warnings), (tr("Assumptions"), result.assumptions))
         lists = ["\n• ".join([f"\n{title}", *notes]) for title, notes in groups if notes]
         self.notes.setText(name_settings("\n".join(lists)))

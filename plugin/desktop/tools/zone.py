@@ -28,7 +28,7 @@ from .zone_shape import draw_zone, find_part, flip, paint_zone, pull
 from .zone_source import COMMAND, Loaded, ZoneSource
 from .zone_view import ZoneView
 
-_ROOM_TO_DRAW_M, _LEGEND_SHARE = 50_000, 0.3
+_ROOM_TO_DRAW_M, _LEGEND_SHARE, _SPECK_SHARE = 50_000, 0.3, 0.4
 
 
 class ZoneTool(Tool):
@@ -40,7 +40,7 @@ class ZoneTool(Tool):
         self.view = ZoneView()
         self._explorer: Explorer | None = None
         self._area_law: AreaLaw | None = None
-        self._frame_when_loaded = False
+        self._frame_when_loaded = self._stepped_back = False
         self._grip: tuple[str, Floats, FaultZone | None] | None = None
         """What is being dragged, from where, and the zone as it was then."""
         self._source, self._picturing = ZoneSource(self.workbench, self), Lane(self, patient=True)
@@ -63,6 +63,7 @@ class ZoneTool(Tool):
         bar.one_rupture.clicked.connect(lambda on: self._look(one_rupture=on, demand=None))
         bar.buffers.clicked.connect(lambda on: self._look(buffers=on))
         self.presenter.view_changed.connect(self._show)
+        self.document.changed.connect(self._return_to_town)
 
     def locate_rupture(self, zone: FaultZone) -> FaultZone:
         return zone.rupture(self.view.magnitude, self.view.position, self._area_law)
@@ -165,13 +166,24 @@ class ZoneTool(Tool):
 
     def _frame_zone(self) -> None:
         """Zones are far larger than towns, so step back."""
-        self._frame_when_loaded = False
+        self._frame_when_loaded, self._stepped_back = False, True
         if network := self.workbench.network:
             if self.zone:
                 west, south, east, north = bounds_of(network.node_xy, self.zone.drawn.corners())
                 self.canvas.zoom_to((west, south, east + _LEGEND_SHARE * (east - west), north))
             else:
                 self.canvas.zoom_to(bounds_of(network.node_xy), at_least_m=_ROOM_TO_DRAW_M)
+
+    def _return_to_town(self) -> None:
+        """Other questions are about the town, which stepping back may have left a speck."""
+        network, view = self.workbench.network, self.canvas.view
+        if self._stepped_back and not self.suits(self.document.question):
+            self._stepped_back = False
+            if (
+                network
+                and view.fitted(bounds_of(network.node_xy)).scale < _SPECK_SHARE * view.scale
+            ):
+                self.presenter.zoom_to_network()
 
     def _forget(self) -> None:
         self._explorer, self.view = None, replace(self.view, demand=None)

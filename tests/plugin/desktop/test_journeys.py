@@ -55,7 +55,7 @@ def test_draw_a_zone_and_read_the_curve(zoned, answer_dialog, tmp_path):
     expected = [1 - chance_of_a_hit(zone, magnitude, 4, 12) for magnitude in (5.5, 6)]
     assert [point["reliability"] for point in curve] == pytest.approx(expected, abs=2e-4)
     assert list(zoned.answer.chart.chart.series[0].y) == pytest.approx(expected, abs=2e-4)
-    assert zoned.answer.headline.text() == zoned.result.headline
+    assert zoned.answer.headline.text().split() == zoned.result.headline.split()
     assert (
         save_and_run(zoned, answer_dialog, tmp_path / "s.toml")["fault-zone"].summary["curve"]
         == curve
@@ -75,6 +75,27 @@ def test_the_slider_and_the_rupture_recolour_the_network(zoned):
     for start, end, state in (((0, 0), (30_000, 0), ""), ((30_000, 0), (10_000, 5_000), "broken")):
         zoned.drag(start, end)
         assert zoned.canvas.scene.find("links").layer.features["state"].tolist() == [state]
+
+
+def test_the_map_returns_to_the_town_for_the_next_question(zoned):
+    zoned.take(zoned.tools.explore)
+    assert zoned.canvas.view.bounds[2] > 50_000
+    zoned.ask("isolation")
+    assert 2000 < zoned.canvas.view.bounds[2] < 3000
+
+
+def test_a_close_look_outlasts_the_fault_zone(zoned):
+    zoned.canvas.zoom_to((0, 0, 100, 100))
+    close = zoned.canvas.view.bounds
+    zoned.ask("isolation")
+    assert zoned.canvas.view.bounds[2] == pytest.approx(close[2], abs=50)
+
+
+def test_a_figure_is_never_parted_from_its_error(based):
+    assert " ± " in based.run().headline
+    for label in (based.answer.headline, based.answer.sentences):
+        assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in label.text()
+        assert " %" not in label.text()
 
 
 def test_a_picture_of_one_rupture_has_the_zone_and_the_base_in_it(
