@@ -33,6 +33,7 @@ class FaultList(QWidget):
         self.tree.setHeaderHidden(True)
         self.tree.setUniformRowHeights(True)
         self.tree.currentItemChanged.connect(self._visit)
+        self.tree.itemClicked.connect(self._open_kind)
         self.setLayout(in_column(self._summary, self.tree, self.advice, margin=6))
         canvas.overlays.append(self._paint_mark)
 
@@ -62,6 +63,11 @@ class FaultList(QWidget):
                 else tr("No faults were found in the drawing.")
             )
         self._summary.setText(name_settings("\n\n".join(lines)))
+
+    def _open_kind(self, item: QTreeWidgetItem) -> None:
+        if item.childCount() and not item.isExpanded():
+            self.tree.setCurrentItem(item.child(0))
+            item.setExpanded(True)
 
     def _visit(self, item: QTreeWidgetItem | None) -> None:
         finding = self._marked = item.data(0, _FINDING) if item else None
