@@ -36,3 +36,8 @@ class Answer:
             notes.warn(self.caution)
         provenance = self.result.provenance | {"study": study and study.as_posix()}
         return replace(self.result, notes=notes, provenance=provenance)
+
+    def for_report(self, study: Path | None) -> Result:
+        """A report lists warnings only at its end, so the caution also follows the headline."""
+        result = self.for_export(study)
+        return replace(result, headline=f"{result.headline} {self.caution}".strip())
