@@ -33,6 +33,10 @@ class Damage:
     link_survival: Floats
     node_survival: Floats
     given_cause: GivenCause | None = None
+    causes: Floats | None = None
+    """The points over which the averages were taken, where that is known."""
+    rough: bool = False
+    """Whether the averages have been changed since. A change of an average is not its average."""
 
     @classmethod
     def of(
@@ -42,13 +46,22 @@ class Damage:
         node_survival: ArrayLike = 1.0,
         *,
         given_cause: GivenCause | None = None,
+        causes: Floats | None = None,
     ) -> Damage:
         """Check the chances and spread single numbers over all elements."""
         links = np.broadcast_to(link_survival, graph.link_count).astype(np.float64)
         nodes = np.broadcast_to(node_survival, graph.node_count).astype(np.float64)
         if not all(((chances >= 0) & (chances <= 1)).all() for chances in (links, nodes)):
             raise ValueError("survival must be between 0 and 1")
-        return cls(links, nodes, given_cause)
+        return cls(links, nodes, given_cause, causes)
+
+    def average_link_survival(self) -> Floats:
+        """`link_survival` as it may be reported: averaged afresh, if a change has left it rough."""
+        if not self.rough or self.given_cause is None or self.causes is None:
+            return self.link_survival
+        batches = np.split(self.causes, range(64, len(self.causes), 64))
+        total = sum(self.given_cause(batch)[0].sum(axis=0) for batch in batches)
+        return np.clip(total / len(self.causes), 0, 1)
 
     def clip_links(self, low: Floats | float = 0.0, high: Floats | float = 1.0) -> Damage:
         """Hold link survival within bounds: raise `low` to strengthen, lower `high` to close."""
@@ -98,9 +111,10 @@ class Damage:
         return States(link_up, node_up, chunk.size), survival
 
     def _changed(self, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Damage:
-        """Apply a change to the chances. Averages over a cause then become approximate."""
         given_cause = partial(_change_given, change, self.given_cause) if self.given_cause else None
-        return Damage(*change(self.link_survival, self.node_survival), given_cause)
+        return Damage(
+            *change(self.link_survival, self.node_survival), given_cause, self.causes, rough=True
+        )
 
 
 def _change_given(

@@ -69,7 +69,7 @@ def load_scenario(
         if not exposure.can_fail.any():
             notes.warn(threat.describe_harmless(options.magnitude))
         given = partial(_survive_rupture, exposure, besides)
-        average = partial(_average_sharp, exposure, besides)
+        causes, average = spread_points(_SHARP_POINTS), partial(_average_sharp, exposure, besides)
     else:
         zone = load_zone(network, options, notes)
         fragility = load_fragility(values, model, models, spacing_m=_ZONE_SPACING_M)
@@ -77,10 +77,11 @@ def load_scenario(
         seen = np.array([options.rupture]) if options.rupture else spread_points(_REPORTED_POINTS)
         report_shaking(shaking(seen), measure, notes)
         given = partial(_survive_shaking, shaking, fragility, besides)
+        causes = spread_points(_SMOOTH_POINTS)
         average = partial(_average_smooth, given, network.graph.link_count)
 
     if _rupture_moves(zone, options, models, notes):
-        return Damage.of(network.graph, *average(), given_cause=given)
+        return Damage.of(network.graph, *average(causes), given_cause=given, causes=causes)
     links, nodes = given(np.array([options.rupture or (0.5, 0.5)]))
     return Damage.of(network.graph, links[0], nodes[0])
 
@@ -164,16 +165,16 @@ def _survive_rupture(
     return links * besides.link_survival, nodes * besides.node_survival
 
 
-def _average_smooth(given: GivenCause, link_count: int) -> list[Floats]:
-    batches = np.array_split(spread_points(_SMOOTH_POINTS), 8)
+def _average_smooth(given: GivenCause, link_count: int, causes: Floats) -> list[Floats]:
+    batches = np.array_split(causes, 8)
     totals = np.sum([np.hstack(given(batch)).sum(axis=0) for batch in batches], axis=0)
-    return np.split((totals / _SMOOTH_POINTS).clip(0, 1), [link_count])
+    return np.split((totals / len(causes)).clip(0, 1), [link_count])
 
 
-def _average_sharp(exposure: Exposure, besides: Damage) -> list[Floats]:
-    batches = np.split(spread_points(_SHARP_POINTS), _SHARP_POINTS // CHUNK_SIZE)
+def _average_sharp(exposure: Exposure, besides: Damage, causes: Floats) -> list[Floats]:
+    batches = np.split(causes, len(causes) // CHUNK_SIZE)
     failures = sum(count_states(exposure.failed(batch)) for batch in batches)
     # What can fail must not look safe, however few the positions that break it.
     failures = np.maximum(failures, exposure.can_fail / 2)
-    links, nodes = np.split(1 - failures / _SHARP_POINTS, [exposure.link_count])
+    links, nodes = np.split(1 - failures / len(causes), [exposure.link_count])
     return [links * besides.link_survival, nodes * besides.node_survival]

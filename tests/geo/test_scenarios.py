@@ -72,6 +72,20 @@ def test_a_sampled_rupture_survives_pickling_and_matches_a_fixed_one(model):
     assert links[0, 1] > links[1, 1]
 
 
+@pytest.mark.parametrize("command", ["isolation", "reliability", "areas"])
+def test_a_links_survival_is_averaged_over_ruptures_after_edits_and_cuts(command):
+    network = make_network(["0 0,1000 0"])
+    scenario = {"zone": FLAT, "magnitude": 6, "critical_distance": 35, "samples": 200}
+    [spared] = damage_of(network, zone=FLAT, magnitude=6, critical_distance=35).link_survival
+    assert 0.1 < spared < 0.95
+    edit = {"strengthen": "0", "upgraded_survival": 0.25}
+    result = analyse(command, network, **scenario, **edit, sources=[{"x": 500, "y": 0}])
+    # Only reliability shows the link in pieces. Each half then keeps the root of the least survival.
+    least = 0.5 if command == "reliability" else 0.25
+    survival = result.layer("links").features["survival"].to_numpy()
+    assert survival == approx(spared + (1 - spared) * least)
+
+
 def test_shaking_is_integrated_along_a_link():
     network = make_network(["20000 -10000,60000 -45000"], vs=[250])
     damage = damage_of(
