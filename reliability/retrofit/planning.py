@@ -50,6 +50,8 @@ class Retrofit:
     weakest: Course
     together: list[Plan]
     """Sets of the chosen that gain far more as a whole than singly."""
+    by_rule: bool
+    """Whether the chosen plan is a rule's, in its order, rather than in order of gain for cost."""
     search_samples: int
     """The states on which the plan was chosen; 0 where it is proven the best of all plans."""
     verdict_samples: int
@@ -91,6 +93,7 @@ def plan_retrofit(
         most_often_cut,
         weakest,
         choice.ranked.together,
+        choice.ranked.by_rule,
         choice.search_samples,
         choice.verdict_samples,
     )
@@ -121,7 +124,7 @@ def _choose_on_samples(
     if problem.all_or_nothing:
         # Few states pass so strict a test, and a plan fitted to those few may be a poor one.
         broad = _search(_broaden(problem), starts, samples, seed + _STREAM, progress)[0]
-        rivals = [broad, ranked, *(Ranked(plan, []) for plan in starts)]
+        rivals = [broad, ranked, *(Ranked(plan, [], by_rule=True) for plan in starts)]
         trial = measure([rival.plan for rival in rivals], seed=seed + 2 * _STREAM)
         ranked = rivals[int(np.argmax([verdict.score.value for verdict in trial]))]
     return _Choice(ranked, partial(measure, seed=seed), points, searched, fresh)

@@ -38,6 +38,8 @@ class Ranked(NamedTuple):
     """In order of gain for cost, so that its beginning is a plan for a smaller budget."""
     together: list[Plan]
     """Runs of the plan that gain far more as a whole than their members do singly."""
+    by_rule: bool = False
+    """Whether a rule made the plan instead, which then keeps that rule's order."""
 
 
 def search(

@@ -1,6 +1,9 @@
 import geopandas as gpd
 import pytest
 
+from quakeline.reliability.retrofit import planning
+from quakeline.reliability.retrofit.search import Ranked
+
 from support.files import write_shapes, write_ten_nodes
 
 
@@ -99,6 +102,13 @@ def test_the_ranked_layer(cli, roads, tmp_path):
 def test_reliability_without_sources_keeps_every_node_joined(cli, roads):
     found = cli(*roads, "--budget", 1, "--objective", "reliability", "--json").json
     assert (found["before"], found["after"]) == pytest.approx((0.25 * 0.42, 0.42))
+
+
+def test_a_winning_rule_is_not_said_to_be_in_order_of_benefit(cli, grid, monkeypatch):
+    monkeypatch.setattr(planning, "search", lambda *_: Ranked((), []))
+    found = cli("retrofit", *grid, "--budget", 3, "--objective", "reliability", "--json").json
+    assert found["chosen"]
+    assert found["sentences"][0].startswith("A simple rule did best")
 
 
 def test_what_an_aim_takes_no_account_of_is_stated(cli, tmp_path):

@@ -128,7 +128,11 @@ def _describe_plan(result: Result, catalogue: Catalogue, retrofit: Retrofit) -> 
     problem, plan = catalogue.problem, retrofit.chosen.plan
     if plan:
         leaders = name_some(map(catalogue.label, plan), limit=5)
-        result.sentences.append(tr("In order of benefit for cost: {names}.", names=leaders))
+        result.sentences.append(
+            tr("A simple rule did best here. In that rule's order: {names}.", names=leaders)
+            if retrofit.by_rule
+            else tr("In order of benefit for cost: {names}.", names=leaders)
+        )
     result.sentences += [
         tr(
             "These do far more together than one by one, so fund them together: {names}.",
