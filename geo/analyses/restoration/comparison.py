@@ -9,7 +9,8 @@ from ...results.charts import Series
 from ...results.figures import format_figure
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
-from .course import chart_shares, summarise_course, tabulate
+from ..areas.figures import tabulate
+from .course import chart_shares, summarise_course
 from .plans import name_plan
 from .setting import Setting
 

@@ -99,16 +99,6 @@ def summarise_course(
     }
 
 
-def tabulate(
-    name: str, heading: str, figures: Sequence[Estimate]
-) -> dict[str, tuple[str, list[float]]]:
-    """A table's column of figures, and the column of their standard errors."""
-    return {
-        name: (heading, [figure.value for figure in figures]),
-        f"{name}_error": (tr("Standard error"), [figure.error for figure in figures]),
-    }
-
-
 def describe_day(course: Course, day: float) -> str:
     """A sentence about one of the course's days."""
     at = np.searchsorted(course.days, day)

@@ -10,7 +10,8 @@ from ...results.figures import format_share
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
 from . import RestorationOptions
-from .course import chart_shares, tabulate
+from ..areas.figures import tabulate
+from .course import chart_shares
 
 
 def add_staffing(
