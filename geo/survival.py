@@ -10,11 +10,13 @@ from ..reliability.damage import Damage
 from .edits import apply_edits
 from .errors import InputError
 from .hazard.scenario import load_scenario
+from .hazard.unused import warn_of_unused
 from .language import tr
 from .network import Network
 from .notes import Notes
 from .options.base import OptionError
 from .options.damage import DamageOptions
+from .options.hazard import CRITICAL, EARTHQUAKE, FRAGILITY
 from .values import Values, keep_damageable, load_classes, read_field
 
 
@@ -28,7 +30,9 @@ def load_damage(network: Network, options: DamageOptions, notes: Notes) -> Damag
         links[network.damageable] = _link_survival(keep_damageable(network), options, notes)
         notes.assume(tr("Links and nodes fail independently of one another."))
         damage = Damage.of(network.graph, links, nodes)
-    if not network.damageable.all():
+    if network.damageable.all():
+        warn_of_unused(options, {"equipment_survival"}, notes)
+    else:
         notes.assume(
             tr(
                 "The damage applies to pipes. Each pump and valve has a survival of {survival:g}.",
@@ -59,6 +63,12 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
                 tr("Say which earthquake: give --zone with --magnitude, or --hazard-map.")
             )
         notes.assume(tr("The damage is as given, and comes from no fault zone or damage model."))
+    else:
+        groups = (EARTHQUAKE, CRITICAL, FRAGILITY)
+        of_scenarios = {name for name, each in options.parameters().items() if each.group in groups}
+        warn_of_unused(options, of_scenarios, notes)
+    if options.node_survival == 1:
+        warn_of_unused(options, {"nodes"}, notes)
     classes = load_classes(options.classes, notes)
     rate = options.damage_rate
     if classes and not any(isinstance(value, str) for value in (options.survival, rate)):

@@ -25,6 +25,7 @@ from .maps import measure_of
 from .models import Models, load_models
 from .shaking import Shaking, prepare_shaking, report_shaking
 from .stations import Stations
+from .unused import find_unaccompanied, warn_of_unused
 from .zone import FaultZone
 from .zone_files import load_zone, note_ruptures
 
@@ -53,7 +54,7 @@ def load_scenario(
     model, models = _choose_model(options), load_models(options.models, notes)
     values = Values(network, options, notes)
     measure = _MEASURES.get(model) or options.shaking or measure_of(options) or "pga"
-    _warn_of_unused(options, model, measure, notes)
+    warn_of_unused(options, _find_unused(options, model, measure), notes)
     if options.hazard_map is not None:
         fragility = load_fragility(values, model, models, spacing_m=_MAP_SPACING_M)
         survival = survive_map(network, options.hazard_map, options, fragility, measure, notes)
@@ -133,15 +134,16 @@ def _choose_model(options: DamageOptions) -> str:
     return model
 
 
-def _warn_of_unused(options: DamageOptions, model: str, measure: str, notes: Notes) -> None:
+def _find_unused(options: DamageOptions, model: str, measure: str) -> set[str]:
     unused = set().union(*_OWN_OPTIONS.values()) - _OWN_OPTIONS[model]
     if options.hazard_map:
-        unused |= {"zone", "rupture", "attenuation", "earthquake_type", "vs30"}
-    elif measure == "pga":
+        unused |= {"zone", "zone_name", "rupture", "rupture_area"}
+        unused |= {"attenuation", "earthquake_type"}
+    else:
+        unused |= {"hazard_field", "hazard_unit", "outside_map"}
+    if options.hazard_map or measure == "pga":
         unused.add("vs30")
-    for name, parameter in options.parameters().items():
-        if name in unused and getattr(options, name) != parameter.default:
-            notes.warn(tr("This scenario takes no account of {flag}.", flag=parameter.flag))
+    return unused | find_unaccompanied(options)
 
 
 def _spread(stations: Stations, besides: Damage, survival: Floats) -> tuple[Floats, Floats]:

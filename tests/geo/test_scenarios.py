@@ -292,12 +292,44 @@ def test_a_node_that_only_a_pump_joins_is_shaken_too(vs30):
         ({"median": 300, "material": "kind", "beta": 0.4}, ["--material"]),
         ({"fragility": "ala", "shaking": "pga"}, ["--shaking"]),
         ({"critical_pga": 200, "earthquake_type": "intraslab"}, ["--earthquake-type"]),
+        ({"critical_distance": 20, "attenuation": "pwri"}, ["--attenuation"]),
+        ({"fragility": "hazus", "diameter": 200}, ["--diameter"]),
+        ({"fragility": "isoyama", "diameter": 200}, []),
+        ({"fragility": "hazus", "material": "kind", "classes": "CIP=2,PE=1"}, ["--classes"]),
+        ({"fragility": "ala", "rate_factor": "kind", "classes": "CIP=2,PE=1"}, []),
+        ({"median": 300, "beta_classes": "CIP=0.3,PE=0.5"}, ["--beta-classes"]),
+        ({"median": 300, "outside_map": "fail"}, ["--outside-map"]),
+        ({"median": 300, "nodes": [{"x": 0, "y": 0}]}, ["--nodes"]),
+        ({"node_median": 300, "nodes": [{"x": 0, "y": 0}]}, []),
     ],
 )
 def test_an_option_that_the_model_has_no_use_for_is_named(settings, unused):
     notes = Notes()
     damage_of(make_network(PIPES, kind=["CIP", "PE"]), notes, zone=FLAT, magnitude=7, **settings)
     assert re.findall(r"takes no account of (--[\w-]+)", " ".join(notes.warnings)) == unused
+
+
+GIVEN = {"damage_rate": 0.1, "samples": 100}
+IN_ZONE = {"zone": FLAT, "magnitude": 7, "critical_distance": 20}
+
+
+@pytest.mark.parametrize(
+    ("command", "settings", "unused"),
+    [
+        ("isolation", GIVEN, []),
+        ("isolation", {**GIVEN, "rate_factor": 2, "median": 300}, ["--rate-factor", "--median"]),
+        ("isolation", {**GIVEN, "equipment_survival": 0.5}, ["--equipment-survival"]),
+        ("isolation", {**GIVEN, "nodes": [{"x": 0, "y": 0}]}, ["--nodes"]),
+        ("isolation", {**GIVEN, "nodes": [{"x": 0, "y": 0}], "node_survival": 0.9}, []),
+        ("restoration", {**GIVEN, "node_days": 2}, ["--node-days"]),
+        ("restoration", {**GIVEN, "local_damage": 0.5}, ["--local-damage"]),
+        ("restoration", {**GIVEN, "local_damage": 0.5, "local_days": 1}, []),
+        ("fault-zone", {**IN_ZONE, "diameter": 200, "b_value": 1}, ["--diameter", "--b-value"]),
+    ],
+)
+def test_an_option_that_lacks_its_companion_is_named(command, settings, unused):
+    result = analyse(command, make_network(PIPES), sources=[{"x": 0, "y": 0}], **settings)
+    assert re.findall(r"takes no account of (--[\w-]+)", " ".join(result.warnings)) == unused
 
 
 @pytest.mark.parametrize(
