@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ....reliability.arrays import Floats
-from ....reliability.estimates import Estimate
 from ....reliability.restoration.outlook import Course
 from ....reliability.restoration.problem import Plan
 from ...language import tr

@@ -9,8 +9,8 @@ from ...results.charts import Series
 from ...results.figures import format_share
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
-from . import RestorationOptions
 from ..areas.figures import tabulate
+from . import RestorationOptions
 from .course import chart_shares
 
 
