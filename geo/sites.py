@@ -109,6 +109,7 @@ def _find_sources(network: Network, options: SiteOptions, notes: Notes) -> Sites
             network, options.sources, options, notes, name=options.source_name, only=only
         )
     if network.source_nodes is None or not len(network.source_nodes):
+        options.warn_of_unused({"only_sources", "source_name"}, notes)
         return None
     sources = _choose_own_nodes(network, network.source_nodes, notes, only=only)
     notes.assume(

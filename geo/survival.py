@@ -10,7 +10,6 @@ from ..reliability.damage import Damage
 from .edits import apply_edits
 from .errors import InputError
 from .hazard.scenario import load_scenario
-from .hazard.unused import warn_of_unused
 from .language import tr
 from .network import Network
 from .notes import Notes
@@ -31,7 +30,7 @@ def load_damage(network: Network, options: DamageOptions, notes: Notes) -> Damag
         notes.assume(tr("Links and nodes fail independently of one another."))
         damage = Damage.of(network.graph, links, nodes)
     if network.damageable.all():
-        warn_of_unused(options, {"equipment_survival"}, notes)
+        options.warn_of_unused({"equipment_survival"}, notes)
     else:
         notes.assume(
             tr(
@@ -66,9 +65,9 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
     else:
         groups = (EARTHQUAKE, CRITICAL, FRAGILITY)
         of_scenarios = {name for name, each in options.parameters().items() if each.group in groups}
-        warn_of_unused(options, of_scenarios, notes)
+        options.warn_of_unused(of_scenarios, notes)
     if options.node_survival == 1:
-        warn_of_unused(options, {"nodes"}, notes)
+        options.warn_of_unused({"nodes"}, notes)
     classes = load_classes(options.classes, notes)
     rate = options.damage_rate
     if classes and not any(isinstance(value, str) for value in (options.survival, rate)):

@@ -25,7 +25,7 @@ from .maps import measure_of
 from .models import Models, load_models
 from .shaking import Shaking, prepare_shaking, report_shaking
 from .stations import Stations
-from .unused import find_unaccompanied, warn_of_unused
+from .unused import find_unaccompanied
 from .zone import FaultZone
 from .zone_files import load_zone, note_ruptures
 
@@ -54,7 +54,7 @@ def load_scenario(
     model, models = _choose_model(options), load_models(options.models, notes)
     values = Values(network, options, notes)
     measure = _MEASURES.get(model) or options.shaking or measure_of(options) or "pga"
-    warn_of_unused(options, _find_unused(options, model, measure), notes)
+    options.warn_of_unused(_find_unused(options, model, measure), notes)
     if options.hazard_map is not None:
         fragility = load_fragility(values, model, models, spacing_m=_MAP_SPACING_M)
         survival = survive_map(network, options.hazard_map, options, fragility, measure, notes)

@@ -1,10 +1,5 @@
-"""Options that were given, but can have no effect on the result."""
+"""Earthquake options that have no effect without another."""
 
-from collections.abc import Collection
-
-from ..language import tr
-from ..notes import Notes
-from ..options.base import Options
 from ..options.hazard import CriticalOptions
 
 _TAKE_CLASSES = (
@@ -12,14 +7,6 @@ _TAKE_CLASSES = (
     "node_critical_pga", "diameter", "thickness", "rate_factor", "median", "node_median", "vs30",
 )  # fmt: skip
 _DESCRIBE_NODES = ("node_critical_distance", "node_critical_pga", "node_median")
-
-
-def warn_of_unused(options: Options, names: Collection[str], notes: Notes) -> None:
-    """Name each of these options that was given."""
-    given = options.settings()
-    for name, parameter in options.parameters().items():
-        if name in names and name in given and getattr(options, name) != parameter.default:
-            notes.warn(tr("This result takes no account of {flag}.", flag=parameter.flag))
 
 
 def find_unaccompanied(options: CriticalOptions) -> set[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import cache
 from pathlib import Path
@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from ..errors import InputError
 from ..language import later, tr
+from ..notes import Notes
 from ..text import suggest
 from .kinds import Kind
 from .zones import is_written_out
@@ -123,6 +124,13 @@ class Options(BaseModel):
 
     def input_files(self) -> list[Path]:
         return [value for _, value in self if isinstance(value, Path)]
+
+    def warn_of_unused(self, names: Collection[str], notes: Notes) -> None:
+        """Name each of these options that was given, though it can have no effect."""
+        given = self.settings()
+        for name, parameter in self.parameters().items():
+            if name in names and name in given and getattr(self, name) != parameter.default:
+                notes.warn(tr("This result takes no account of {flag}.", flag=parameter.flag))
 
     def _refuse_rivals(self) -> None:
         chosen: dict[str, str] = {}

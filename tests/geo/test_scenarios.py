@@ -325,10 +325,12 @@ IN_ZONE = {"zone": FLAT, "magnitude": 7, "critical_distance": 20}
         ("restoration", {**GIVEN, "local_damage": 0.5}, ["--local-damage"]),
         ("restoration", {**GIVEN, "local_damage": 0.5, "local_days": 1}, []),
         ("fault-zone", {**IN_ZONE, "diameter": 200, "b_value": 1}, ["--diameter", "--b-value"]),
+        ("fault-zone", {**IN_ZONE, "method": "exact", "points": 500}, ["--points"]),
+        ("isolation", {**GIVEN, "sources": None, "only_sources": "a=1"}, ["--only-sources"]),
     ],
 )
 def test_an_option_that_lacks_its_companion_is_named(command, settings, unused):
-    result = analyse(command, make_network(PIPES), sources=[{"x": 0, "y": 0}], **settings)
+    result = analyse(command, make_network(PIPES), **{"sources": [{"x": 0, "y": 0}], **settings})
     assert re.findall(r"takes no account of (--[\w-]+)", " ".join(result.warnings)) == unused
 
 

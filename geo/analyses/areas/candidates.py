@@ -17,9 +17,10 @@ from ...language import tr
 from ...notes import Notes, name_some
 from ...options.base import OptionError
 from ...placing import Sites, locate_sites
+from ...results.columns import errors_of, tabulate, values_of
 from ...results.result import Layer, Result, Sheet
 from ...results.styles import RAMP, Plain, Swatch
-from .figures import describe, errors_of, find_weakest, tabulate, to_fields, values_of
+from .figures import describe, find_weakest, to_fields
 from .problem import Inputs, Problem
 
 MOST_CANDIDATES = 50

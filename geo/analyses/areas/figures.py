@@ -3,16 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from ....reliability.arrays import Floats
 from ....reliability.estimates import Estimate
 from ...language import tr
+from ...results.columns import Columns
 from ...results.figures import format_share
 from ...text import format_percent
-
-Columns = dict[str, tuple[str, Any]]
-"""For each column of a table, its heading and its values."""
 
 _FIELDS = {
     "reliability": "p_all",
@@ -46,24 +41,6 @@ def describe(figure: Estimate) -> str:
 
 def find_weakest(figures: Sequence[Estimate]) -> int:
     return min(range(len(figures)), key=lambda base: (figures[base].value, figures[base].high))
-
-
-def values_of(figures: Sequence[Estimate]) -> Floats:
-    return np.array([figure.value for figure in figures])
-
-
-def errors_of(figures: Sequence[Estimate]) -> Floats:
-    return np.array([figure.error for figure in figures])
-
-
-def tabulate(
-    name: str, heading: str, figures: Sequence[Estimate], *, error_name: str | None = None
-) -> Columns:
-    """A column of figures, and one of their standard errors, which are 0 for exact ones."""
-    return {
-        name: (heading, values_of(figures)),
-        error_name or f"{name}_error": (tr("Standard error"), errors_of(figures)),
-    }
 
 
 def to_fields(columns: Columns) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from ....reliability.areas.territory import NOBODY, AreaKey
 from ....reliability.arrays import Floats, Ints
 from ...language import tr
 from ...outlines import outline_groups
+from ...results.columns import Columns
 from ...results.result import Layer, MapView, Result
 from ...results.styles import PALETTE, Categories, Plain, Swatch, style_categories
-from .figures import Columns, to_fields
+from .figures import to_fields
 from .problem import Problem
 from .search import Search
 

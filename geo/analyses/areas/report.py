@@ -8,12 +8,13 @@ from ....reliability.progress import Progress
 from ...language import tr
 from ...notes import Notes, name_some
 from ...results.charts import Bars, Series
+from ...results.columns import Columns, tabulate, values_of
 from ...results.result import Result, Sheet, summarise
 from ...terminals import suggest_better_question
 from ...text import format_percent
 from .candidates import add_candidates
 from .caveats import add_uncovered, warn_of_surprises
-from .figures import Columns, describe, find_weakest, tabulate, values_of
+from .figures import describe, find_weakest
 from .layers import add_area_layers
 from .problem import Problem
 from .search import Search

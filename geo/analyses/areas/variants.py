@@ -10,10 +10,11 @@ from ....reliability.progress import Progress
 from ...language import tr
 from ...notes import name_some
 from ...results.charts import Curves, Series
+from ...results.columns import errors_of, tabulate, values_of
 from ...results.common import name_links
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.styles import PALETTE, style_ranges
-from .figures import errors_of, tabulate, to_fields, values_of
+from .figures import to_fields
 from .problem import Problem
 from .search import Search
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....reliability.progress import Progress
 from ....reliability.rupture.cells import MOST_SEGMENTS
-from ...hazard.unused import find_unaccompanied, warn_of_unused
+from ...hazard.unused import find_unaccompanied
 from ...hazard.zone_files import note_ruptures
 from ...language import tr
 from ...network import Network
@@ -29,9 +29,11 @@ _QUICK_SEGMENTS = 200
 
 def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Progress) -> Result:
     explorer = Explorer(network, options, notes)
-    warn_of_unused(options, find_unaccompanied(options), notes)
+    options.warn_of_unused(find_unaccompanied(options), notes)
     if not options.yearly_rate:
-        warn_of_unused(options, {"b_value"}, notes)
+        options.warn_of_unused({"b_value"}, notes)
+    if options.method == "exact":
+        options.warn_of_unused({"points"}, notes)
     paths_of = explorer.demands.find((options.paths_of,) if options.paths_of else (), "paths_of")
     magnitudes = sorted(set(options.curve_magnitudes))
     unedited = [explorer.without_edits()] if options.has_edits else []

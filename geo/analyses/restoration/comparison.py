@@ -6,10 +6,10 @@ from ....reliability.restoration.outlook import MILESTONES
 from ....reliability.restoration.simulation import Simulation
 from ...language import tr
 from ...results.charts import Series
+from ...results.columns import tabulate
 from ...results.figures import format_figure
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
-from ..areas.figures import tabulate
 from .course import chart_shares, summarise_course
 from .plans import name_plan
 from .setting import Setting

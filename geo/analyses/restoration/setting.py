@@ -9,7 +9,6 @@ from ....reliability.restoration.laws import Law
 from ....reliability.restoration.problem import Problem
 from ....reliability.split import split_links
 from ....reliability.supply import Supply
-from ...hazard.unused import warn_of_unused
 from ...language import tr
 from ...network import Network
 from ...notes import Notes, name_some
@@ -164,7 +163,7 @@ def _state_assumptions(
     if (problem.damage.node_survival < 1).any():
         notes.assume(tr("A failed node takes {days:.3g} days to repair.", days=problem.node_days))
     else:
-        warn_of_unused(options, {"node_days"}, notes)
+        options.warn_of_unused({"node_days"}, notes)
     if problem.local_days.any():
         notes.assume(
             tr("Local repair starts once a place is rejoined, and needs none of the crews.")
@@ -172,7 +171,7 @@ def _state_assumptions(
         if options.priority_sites:
             notes.assume(tr("A priority site has service as soon as it is rejoined."))
     else:
-        warn_of_unused(options, {"local_damage"}, notes)
+        options.warn_of_unused({"local_damage"}, notes)
     if options.days_per_break and (certain := problem.damage.link_survival == 0).any():
         notes.warn(
             tr(

@@ -6,10 +6,10 @@ from ....reliability.restoration.staffing import Staffing
 from ...language import tr
 from ...notes import Notes
 from ...results.charts import Series
+from ...results.columns import tabulate
 from ...results.figures import format_share
 from ...results.result import Result, Sheet, summarise
 from ...text import format_percent
-from ..areas.figures import tabulate
 from . import RestorationOptions
 from .course import chart_shares
 
