@@ -36,7 +36,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Chapter:
-    name: str
+    short_title: str
     title: str
     question: str
     network: str
@@ -53,7 +53,7 @@ class Chapter:
         maps = {view.name: view.title for view in result.maps}
         titles = maps | {chart.name: chart.title for chart in result.charts}
         return cls(
-            name,
+            result.title if name == analysis.command else name,
             result.title_as(name),
             tr(analysis.question),
             settings.get("layer") or Path(settings["network"]).name,

@@ -89,7 +89,7 @@ def _network_layers(network: Network) -> list[Layer]:
         Swatch(tr("Stray part"), RAMP[3], 1.6),
         Swatch(tr("no value"), NEUTRAL),
     )
-    style = Ranges("part", tr("Separate parts"), (0.5,), swatches)
+    style = Ranges("part", tr("Separate part"), (0.5,), swatches)
     nodes = network.node_frame(part=network.part, degree=network.graph.degree)
     return [
         Layer(

@@ -81,8 +81,9 @@ def add_ruptures(result: Result, explorer: Explorer, picture: Picture, progress:
     result.summary["worst_rupture"] = facts
     result.sentences.append(
         tr(
-            "The worst rupture found cuts off {cut_off:,.10g} of {total:,.10g} {unit} ({share}). "
-            "It is centred {depth:.1f} km deep.",
+            "At magnitude {magnitude:g}, the worst rupture found cuts off {cut_off:,.10g} of "
+            "{total:,.10g} {unit} ({share}). It is centred {depth:.1f} km deep.",
+            magnitude=magnitude,
             depth=rupture.middle_depth_km,
             cut_off=round(cut_off.max(), 2),
             total=round(total, 2),
