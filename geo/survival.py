@@ -15,7 +15,7 @@ from .network import Network
 from .notes import Notes
 from .options.base import OptionError
 from .options.damage import DamageOptions
-from .options.hazard import CRITICAL, EARTHQUAKE, FRAGILITY
+from .options.hazard import SCENARIO_GROUPS
 from .values import Values, keep_damageable, load_classes, read_field
 
 
@@ -63,8 +63,8 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
             )
         notes.assume(tr("The damage is as given, and comes from no fault zone or damage model."))
     else:
-        groups = (EARTHQUAKE, CRITICAL, FRAGILITY)
-        of_scenarios = {name for name, each in options.parameters().items() if each.group in groups}
+        parameters = options.parameters().values()
+        of_scenarios = {each.name for each in parameters if each.group in SCENARIO_GROUPS}
         options.warn_of_unused(of_scenarios, notes)
     if options.node_survival == 1:
         options.warn_of_unused({"nodes"}, notes)

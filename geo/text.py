@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from .language import tr
@@ -56,6 +56,12 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence to append that offers the nearest spelling, or nothing."""
     close = get_close_matches(word, list(choices), n=1)
     return " " + tr("Did you mean '{word}'?", word=close[0]) if close else ""
+
+
+def describe_unknown(value: str, choices: Collection[str]) -> str:
+    """Say that a value is none of the choices, and offer the nearest."""
+    problem = tr("'{value}' is not one of: {choices}.", value=value, choices=", ".join(choices))
+    return problem + suggest(value, choices)
 
 
 def format_estimate(value: float, error: float) -> str:

@@ -77,7 +77,7 @@ class Values:
         network = self.network
         if not self.options.nodes:
             return np.arange(network.graph.node_count), network.node_table
-        crs = getattr(self.options, "sites_crs", None)
+        crs = self.options.table_crs
         features = read_points(self.options.nodes, network.frame, crs=crs, notes=self.notes)
         xy = np.column_stack([shapely.get_x(features.shapes), shapely.get_y(features.shapes)])
         distance, node = KDTree(network.node_xy).query(np.nan_to_num(xy, nan=1e12))

@@ -14,9 +14,8 @@ from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..language import tr
 from ..options.common import NetworkOptions
-from ..text import suggest
+from ..text import describe_unknown
 
 if TYPE_CHECKING:
     from ...reliability.progress import Progress
@@ -58,8 +57,5 @@ def list_analyses() -> dict[str, Analysis]:
 def find_analysis(command: str) -> Analysis:
     analyses = list_analyses()
     if command not in analyses:
-        message = tr(
-            "'{value}' is not one of: {choices}.", value=command, choices=", ".join(analyses)
-        )
-        raise InputError(message + suggest(command, analyses))
+        raise InputError(describe_unknown(command, analyses))
     return analyses[command]

@@ -10,6 +10,8 @@ from .zones import ZoneInput
 
 DAMAGE, EARTHQUAKE = later("Damage"), later("Earthquake")
 CRITICAL, FRAGILITY = later("Critical distances"), later("Fragility")
+SCENARIO_GROUPS = (EARTHQUAKE, CRITICAL, FRAGILITY)
+"""Their options play no part where the damage is given outright."""
 damage_option = partial(option, group=DAMAGE)
 quake_option = partial(option, group=EARTHQUAKE)
 critical_option = partial(option, group=CRITICAL)
@@ -146,7 +148,7 @@ class CriticalOptions(ZoneOptions):
 
     @property
     def table_crs(self) -> str | None:
-        """`--sites-crs`, where the analysis has it, also serves borings and a mesh in a table."""
+        """`--sites-crs`, where the analysis has it, also serves nodes, borings and a mesh in a table."""
         return getattr(self, "sites_crs", None)
 
     @property

@@ -30,6 +30,11 @@ class DrawnSite:
     weight: float = 1.0
 
 
+def is_drawn(value: Any) -> bool:
+    """Whether a plain setting holds things made on the map, such as sites or pins."""
+    return isinstance(value, list) and any(isinstance(each, Mapping) for each in value)
+
+
 def read_number(value: Any) -> float:
     number = parse_number(value)
     if number is None or math.isinf(number):

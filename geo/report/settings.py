@@ -11,6 +11,7 @@ from ..analyses import find_analysis
 from ..language import tr
 from ..notes import name_some
 from ..options.base import Parameter, to_plain
+from ..options.kinds import is_drawn
 from ..results.result import Result
 
 
@@ -31,7 +32,7 @@ def write_command(result: Result) -> str | None:
             words.append(parameter.flag)
         elif parameter.kind.name == "conditions":
             words += [word for condition in value for word in (parameter.flag, condition)]
-        elif _is_drawn(value):
+        elif is_drawn(value):
             return None
         else:
             words += [parameter.flag, _join(value, ",", repr)]
@@ -58,16 +59,12 @@ def _label(parameter: Parameter) -> str:
 def _read_out(parameter: Parameter, value: Any) -> str:
     if parameter.names_file(value):
         return Path(value).name  # A report travels; the author's folders need not.
-    if _is_drawn(value):
+    if is_drawn(value):
         names = [each["name"] for each in value if "name" in each]
         return name_some(names, limit=20) or tr("{count:,} made on the map", count=len(value))
     if isinstance(value, list):
         return name_some((_join(each, "", "{:.10g}".format) for each in value), limit=30)
     return tr("yes") if value is True else _join(value, ", ", "{:.10g}".format)
-
-
-def _is_drawn(value: Any) -> bool:
-    return isinstance(value, list) and any(isinstance(each, Mapping) for each in value)
 
 
 def _join(value: Any, separator: str, show_number: Callable[[float], str]) -> str:

@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...reliability.arrays import Bools, Floats
 from ...reliability.estimates import Estimate
 from ..errors import InputError
 from ..frame import Frame
 from ..language import tr
 from ..notes import Notes
-from ..text import suggest
+from ..text import describe_unknown
 from .charts import Chart
 from .fields import describe_field
 from .styles import NEUTRAL, Plain, Style, Swatch
@@ -180,10 +181,14 @@ def summarise(name: str, estimate: Estimate) -> dict[str, float]:
     return {name: estimate.value, f"{name}_error": estimate.error}
 
 
+def summarise_demand(weight: Floats, reachable: Bools) -> dict[str, float]:
+    """All demand, and that which is not reached even without damage."""
+    return {"total_demand": weight.sum(), "unreachable_demand": weight[~reachable].sum()}
+
+
 def _find(name: str, names: list[str]) -> int:
     if name not in names:
-        message = tr("'{value}' is not one of: {choices}.", value=name, choices=", ".join(names))
-        raise InputError(message + suggest(name, names))
+        raise InputError(describe_unknown(name, names))
     return names.index(name)
 
 

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..frame import Frame
 from ..language import tr
 from ..notes import Notes
+from ..options.kinds import is_drawn
 from ..options.zones import is_written_out
 from .groups import Group, list_groups
 from .model import Study
@@ -72,4 +73,4 @@ def _has_positions(group: Group) -> bool:
 def _is_placed(name: str, value: Any) -> bool:
     if name == "zone":
         return isinstance(value, Mapping) or (is_written_out(value) and "=" in value)
-    return isinstance(value, list) and any(isinstance(each, Mapping) for each in value)
+    return is_drawn(value)

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from ...geo.errors import InputError
 from ...geo.language import later, tr
-from ...geo.text import suggest
+from ...geo.text import describe_unknown
 
 _COMPLAINTS = {
     r"the following arguments are required: (?P<name>.+)": later("Give {name}."),
@@ -43,7 +43,5 @@ def _reword(message: str) -> str:
         if found := re.fullmatch(pattern, message):
             return tr(sentence, **found.groupdict())
     if found := re.fullmatch(_BAD_CHOICE, message):
-        value, choices = found[1], found[2].replace("'", "")
-        problem = tr("'{value}' is not one of: {choices}.", value=value, choices=choices)
-        return problem + suggest(value, choices.split(", "))
+        return describe_unknown(found[1], found[2].replace("'", "").split(", "))
     return f"{message}."

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...geo.options.common import NetworkOptions
 from ...geo.options.damage import DamageOptions
-from ...geo.options.hazard import CRITICAL, EARTHQUAKE, FRAGILITY
+from ...geo.options.hazard import SCENARIO_GROUPS
 from ...geo.reading.paths import split_layer
 from ...geo.study.model import Settings, Study, list_parameters
 from .questions import Question
@@ -30,7 +30,7 @@ def sign_answer(question: Question, settings: Settings) -> Signature:
     unused = {
         name
         for name, parameter in options.parameters().items()
-        if parameter.group in (EARTHQUAKE, CRITICAL, FRAGILITY) and not parameter.rivals
+        if parameter.group in SCENARIO_GROUPS and not parameter.rivals
     }
     return sign({name: value for name, value in settings.items() if name not in unused})
 

@@ -16,7 +16,7 @@ from ...placing import Sites
 from ...results.charts import Curves, Series
 from ...results.common import describe_sampling
 from ...results.figures import format_figure
-from ...results.result import Result, Sheet, summarise
+from ...results.result import Result, Sheet, summarise, summarise_demand
 from ...results.styles import choose_breaks
 from ...sites import Attachment, attach_sites, warn_of_unservable
 from ...survival import load_damage
@@ -106,8 +106,7 @@ def _report_totals(
             **summarise("expected_made_late", late),
             **summarise("expected_cut_off", cut_off),
             **summarise("mean_delay_min", delay or Estimate.with_error(np.nan, np.nan)),
-            "total_demand": weight.sum(),
-            "unreachable_demand": weight[np.isinf(normal)].sum(),
+            **summarise_demand(weight, ~np.isinf(normal)),
         },
     )
     result.sentences.append(

@@ -13,7 +13,7 @@ from ...network import Network
 from ...notes import Notes
 from ...options.base import OptionError
 from ...results.common import source_layer
-from ...results.result import MapView, Result
+from ...results.result import MapView, Result, summarise_demand
 from . import FaultZoneOptions
 from .curves import chart_curve, list_curve, tabulate_curve
 from .explanations import boring_layers, explain_failures
@@ -54,8 +54,7 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
         exact=all(picture.reliability.exact for picture in (*pictures, *before)),
         summary={
             "curve": curve,
-            "total_demand": sites.supply.weight.sum(),
-            "unreachable_demand": sites.supply.weight[~sites.supply.servable].sum(),
+            **summarise_demand(sites.supply.weight, sites.supply.servable),
             "method": "exact" if exact else "points",
             "map_magnitude": mapped.magnitude,
             "zone": vars(explorer.zone.to_table(network.frame)),

@@ -10,7 +10,7 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes
 from ...results.common import source_layer
-from ...results.result import Layer, MapView, Result, summarise
+from ...results.result import Layer, MapView, Result, summarise, summarise_demand
 from ...results.styles import NEUTRAL, Plain, Swatch, style_risk
 from ...sites import Attachment, warn_of_unservable
 from ...text import format_estimate, format_percent
@@ -62,8 +62,7 @@ def _add_totals(result: Result, isolation: Isolation, sites: Attachment) -> None
     servable = supply.weight[supply.servable].sum()
     result.summary |= {
         **summarise("expected_cut_off", cut_off),
-        "total_demand": supply.weight.sum(),
-        "unreachable_demand": supply.weight[~supply.servable].sum(),
+        **summarise_demand(supply.weight, supply.servable),
     }
     result.sentences.insert(0, result.headline)
     result.headline = tr(

@@ -10,7 +10,7 @@ from ...language import tr
 from ...network import Network
 from ...notes import Notes
 from ...results.common import source_layer
-from ...results.result import Result
+from ...results.result import Result, summarise_demand
 from . import ReliabilityOptions
 from .comparison import add_comparison
 from .links import add_importance, add_restricted
@@ -75,8 +75,7 @@ def _report(question: Question, found: Importance, options: ReliabilityOptions) 
         sentences=[*sentences, *explain_method(question, found, options)],
     )
     if question.demands:
-        result.summary["total_demand"] = question.demands.weight.sum()
-        result.summary["unreachable_demand"] = question.demands.weight[~question.attainable].sum()
+        result.summary |= summarise_demand(question.demands.weight, question.attainable)
     if lost and question.attainable.any():
         result.summary["reachable"] = summarise_figure(found.reliability)
     return result

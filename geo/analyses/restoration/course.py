@@ -11,7 +11,7 @@ from ....reliability.restoration.problem import Plan
 from ...language import tr
 from ...results.charts import Curves, Series
 from ...results.figures import format_figure, format_share
-from ...results.result import Result, Sheet, summarise
+from ...results.result import Result, Sheet, summarise, summarise_demand
 from ...text import format_percent
 from .plans import name_plan
 from .setting import Setting
@@ -31,8 +31,7 @@ def report_course(
             {"day": day, **{f"p{each}": band[at] for each, band in bands.items()}}
             for day, at in zip(days, np.searchsorted(course.days, days), strict=True)
         ],
-        "total_demand": supply.weight.sum(),
-        "unreachable_demand": supply.weight[~supply.servable].sum(),
+        **summarise_demand(supply.weight, supply.servable),
     }
     result = Result(setting.network.frame, _headline(plan, course), exact=False, summary=summary)
     result.sentences += [

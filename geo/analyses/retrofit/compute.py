@@ -10,7 +10,7 @@ from ...network import Network
 from ...notes import Notes, name_some
 from ...options.base import OptionError
 from ...results.common import source_layer
-from ...results.result import Result, summarise
+from ...results.result import Result, summarise, summarise_demand
 from ...sites import Attachment, attach_sites
 from ...survival import load_damage
 from . import RetrofitOptions
@@ -116,8 +116,7 @@ def _report_plan(catalogue: Catalogue, retrofit: Retrofit, aim: Aim, sites: Atta
         },
     )
     if aim.supply:
-        result.summary["total_demand"] = sites.supply.weight.sum()
-        result.summary["unreachable_demand"] = sites.supply.weight[~aim.supply.servable].sum()
+        result.summary |= summarise_demand(sites.supply.weight, aim.supply.servable)
     if aim.name == "served":
         result.summary |= summarise("cut_off_before", aim.read(before))
         result.summary |= summarise("cut_off_after", aim.read(after))
