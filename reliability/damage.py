@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,6 +55,7 @@ class Damage:
             raise ValueError("survival must be between 0 and 1")
         return cls(links, nodes, given_cause, causes)
 
+    @cached_property
     def average_link_survival(self) -> Floats:
         """`link_survival` as it may be reported: averaged afresh, if a change has left it rough."""
         if not self.rough or self.given_cause is None or self.causes is None:

@@ -127,9 +127,8 @@ class Options(BaseModel):
 
     def warn_of_unused(self, names: Collection[str], notes: Notes) -> None:
         """Name each of these options that was given, though it can have no effect."""
-        given = self.settings()
         for name, parameter in self.parameters().items():
-            if name in names and name in given and getattr(self, name) != parameter.default:
+            if name in names and getattr(self, name) not in (None, (), {}, parameter.default):
                 notes.warn(tr("This result takes no account of {flag}.", flag=parameter.flag))
 
     def _refuse_rivals(self) -> None:

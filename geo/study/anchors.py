@@ -32,18 +32,18 @@ def record_anchors(study: Study) -> None:
     study.anchors = {key: anchor for key, anchor in study.anchors.items() if key in placed}
     for key, group in placed.items():
         with suppress(InputError):  # A missing layer must never stop a save.
-            if key not in study.anchors and not (frame := group.read().frame).is_local:
+            if key not in study.anchors and not (frame := group.shapes.frame).is_local:
                 x, y = frame.to_source(np.zeros((1, 2)))[0].round(6).tolist()
                 study.anchors[key] = [x, y, *_locate(frame, x, y)]
 
 
-def check_anchors(study: Study, notes: Notes) -> None:
+def check_anchors(study: Study, groups: Mapping[str, Group], notes: Notes) -> None:
     """Warn of each anchor that has moved, and drop it, so that the next save starts afresh."""
-    for key, group in list_groups(study).items():
+    for key, group in groups.items():
         if key not in study.anchors or not _has_positions(group):
             continue
         with suppress(InputError):  # Running the study reports it.
-            shapes = group.read()
+            shapes = group.shapes
             if not shapes.frame.is_local and not _holds(shapes.frame, *study.anchors[key]):
                 del study.anchors[key]
                 notes.warn(

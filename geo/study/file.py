@@ -27,8 +27,8 @@ _SECTIONS = ["format", "title", "inputs", "analyses", "fingerprints", "anchors"]
 def read_study(path: Path, notes: Notes) -> Study:
     """Read a study and check its keys.
 
-    A layer is opened only where edits name its features, to see that they are still the same ones.
-    Show the warnings in `notes`: they say which edits were moved or left out.
+    A layer is opened only where edits or drawn positions depend on it, to see that they still
+    hold. Show the warnings in `notes`: they say what has moved or was left out.
     """
     document = syntax.parse(_read(path, notes), path.name)
     with locating_errors(path):

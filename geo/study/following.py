@@ -25,8 +25,9 @@ _EDITS = ("strengthen", "close", "set_survival")
 def record_features(study: Study) -> None:
     """Fingerprint the features that the study has come to name. Earlier fingerprints stand."""
     recorded = {}
-    for key, group in _list_edited(study).items():
-        names = _list_names(group)
+    for key, group in list_groups(study).items():
+        if not (names := _list_names(group)):
+            continue
         earlier = study.fingerprints.get(key, Fingerprints(group.layer, {}))
         prints = {name: earlier.by_name[name] for name in names if name in earlier.by_name}
         layer = earlier.layer
@@ -34,7 +35,7 @@ def record_features(study: Study) -> None:
         switched = layer is not None and layer != group.layer
         if switched or len(prints) < len(names):
             with suppress(InputError):  # A missing layer must never stop a save.
-                shapes = group.read()
+                shapes = group.shapes
                 fresh = {name: shapes.fingerprint(name) for name in names if name in shapes}
                 prints, layer = (fresh, group.layer) if switched else (fresh | prints, layer)
         if prints:
@@ -44,20 +45,19 @@ def record_features(study: Study) -> None:
 
 def follow_features(study: Study, notes: Notes) -> None:
     """Point each edit at the feature that it was made on, as the layer now is, and say so."""
-    check_anchors(study, notes)
-    groups = _list_edited(study)
+    groups = list_groups(study)
+    check_anchors(study, groups, notes)
     for key, earlier in list(study.fingerprints.items()):
-        if key not in groups:
+        if key not in groups or not (names := _list_names(groups[key])):
             continue
         group = groups[key]
         try:
-            shapes = group.read()
+            shapes = group.shapes
         except InputError as error:
             notes.warn(
                 tr("The edits could not be checked against their layer. {problem}", problem=error)
             )
             continue
-        names = _list_names(group)
         prints = {name: earlier.by_name[name] for name in names if name in earlier.by_name}
         now = _match(prints, shapes, notes)
         for table in group.tables:
@@ -153,7 +153,3 @@ def _read_edit(table: Settings, key: str) -> dict[str, Any]:
 def _list_names(group: Group) -> list[str]:
     edits = (_read_edit(table, key) for table in group.tables for key in _EDITS)
     return list(dict.fromkeys(name for edit in edits for name in edit))
-
-
-def _list_edited(study: Study) -> dict[str, Group]:
-    return {key: group for key, group in list_groups(study).items() if _list_names(group)}

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..errors import InputError
 from ..options.common import NetworkOptions
@@ -22,7 +23,9 @@ class Group:
     def layer(self) -> Settings:
         return {key: str(self.settings[key]) for key in _WHICH_LAYER if self.settings.get(key)}
 
-    def read(self) -> NamedShapes:
+    @cached_property
+    def shapes(self) -> NamedShapes:
+        """The layer, read on first use."""
         wanted = (*_WHICH_LAYER, "crs", "encoding")
         return NamedShapes.read(
             NetworkOptions.read({key: self.settings.get(key) for key in wanted})

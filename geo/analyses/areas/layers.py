@@ -41,7 +41,7 @@ def add_area_layers(result: Result, search: Search, owner: Ints, columns: Column
 
     links = network.link_frame(
         base=problem.name_bases(_own_links(problem, owner)),
-        survival=inputs.damage.average_link_survival(),
+        survival=inputs.damage.average_link_survival,
     )
     nodes = network.node_frame(**assignment(junctions), terminal=problem.judge.terminal[junctions])
     outlines = frame.make_features(_outline(search, owner), by_base)

@@ -40,7 +40,7 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
         precision=options.precision,
     )
     progress.stage(tr("Finding the isolated areas"))
-    result = _report_parts(network, isolation, damage.average_link_survival(), notes)
+    result = _report_parts(network, isolation, damage.average_link_survival, notes)
     add_cut_off(result, network, isolation, sites, notes)
     add_histogram(result, isolation)
     result.detail = Islands(network, isolation, sites.supply)

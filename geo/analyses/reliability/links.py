@@ -18,7 +18,7 @@ LISTED_LINKS = 20
 
 
 def add_importance(result: Result, question: Question, found: Importance, notes: Notes) -> None:
-    survival, title = question.damage.average_link_survival(), tr("Importance of each link")
+    survival, title = question.damage.average_link_survival, tr("Importance of each link")
     # With a shared cause, a link tends to fail just when it matters, so no such product holds.
     failure = np.nan if question.damage.given_cause else 1 - survival
     gain, gain_error = found.value * failure, found.error * failure
