@@ -8,7 +8,7 @@ import numpy as np
 from scipy.cluster.vq import kmeans2
 
 from quakeline.geo import analyse, read_network
-from quakeline.geo.network import Network
+from quakeline.geo.network.model import Network
 from quakeline.reliability.progress import Progress
 
 from harness import KOCHI, peak_megabytes, print_heading, print_row, require
@@ -18,10 +18,10 @@ BREAKS_PER_KM = 0.1
 
 def spread_bases(network: Network, count: int) -> list[dict[str, object]]:
     """A base on the node at the middle of each cluster of the main part's nodes."""
-    xy = network.node_xy[network.part == 0]
+    xy = network.node_xy[network.component == 0]
     centres = kmeans2(xy, count, minit="points", seed=1)[0]
     nearest = np.linalg.norm(xy[:, None] - centres, axis=2).argmin(axis=0)
-    places = network.frame.to_source(xy[nearest]).tolist()
+    places = network.projection.to_source(xy[nearest]).tolist()
     return [{"name": f"Base {n}", "x": x, "y": y} for n, (x, y) in enumerate(places, start=1)]
 
 

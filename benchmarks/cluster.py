@@ -61,7 +61,7 @@ def sample(samples: int, address: str | None) -> Measured[tuple[str, str]]:
     from quakeline.geo.cluster import connect
     from quakeline.reliability.damage import Damage
     from quakeline.reliability.graph import Graph
-    from quakeline.reliability.isolation.sampling import choose_places, sample_isolation
+    from quakeline.reliability.isolation.component_sampling import choose_places, sample_isolation
     from quakeline.reliability.progress import Progress
     from quakeline.reliability.split import split_links
     from quakeline.reliability.supply import Supply
@@ -84,7 +84,7 @@ def sample(samples: int, address: str | None) -> Measured[tuple[str, str]]:
                 supply=supply,
                 places=choose_places(graph),
             ).tally
-        parts, counts = tally.parts.estimate(), (tally.cut, tally.reached, tally.joined_places)
+        parts, counts = tally.components.estimate(), (tally.cut, tally.reached, tally.joined_places)
         digest = hashlib.sha256(np.concatenate(counts).data).hexdigest()
         return f"{parts.value:,.1f} ± {parts.error:.1f}", digest
 

@@ -43,7 +43,7 @@ def make_grid(side: int) -> Links:
 
 
 def read_town(name: str) -> Links:
-    from quakeline.geo.loading import load_network
+    from quakeline.geo.network.loading import load_network
     from quakeline.geo.options.common import NetworkOptions
 
     network = load_network(NetworkOptions.read({"network": DATA / name, "join": "ends"}))

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from quakeline.geo import Network, network_from_geodataframe
 from quakeline.geo.analyses.fault_zone import ANALYSIS, FaultZoneOptions
 from quakeline.geo.analyses.fault_zone.explorer import Explorer
-from quakeline.geo.crs import parse_crs
-from quakeline.geo.running import run_analysis
+from quakeline.geo.analyses.runner import run_analysis
+from quakeline.geo.reading.crs import parse_crs
 from quakeline.reliability.progress import Progress
 from quakeline.reliability.rupture.lattice import spread_points
 
@@ -53,7 +53,7 @@ def loop_over_points(explorer: Explorer) -> np.ndarray:
     """
     graph, zone = explorer.network.graph, explorer.zone
     u, v, w = np.ascontiguousarray(zone.to_plane(explorer.network.node_xy).T)
-    link_km, node_km = np.split(explorer.threat.critical_km(MAGNITUDE)[:, 0].copy(), [LINKS])
+    link_km, node_km = np.split(explorer.hazard_model.critical_km(MAGNITUDE)[:, 0].copy(), [LINKS])
     size, sources = zone.rupture_size(MAGNITUDE), explorer.sites.supply.sources
     supplied = np.zeros(NODES)
     for centre in size / 2 + spread_points(POINTS) * (zone.size_km - size):
@@ -97,7 +97,7 @@ def main() -> None:
     report("One magnitude: numpy and SciPy for each point", "", loop)
     for workers in (1, 2):
         progress = Progress(workers=workers)
-        drawn = measure(partial(explorer.picture, MAGNITUDE, progress=progress), 15)
+        drawn = measure(partial(explorer.at_magnitude, MAGNITUDE, progress=progress), 15)
         gap = np.abs(drawn.answer.node_supply - loop.answer).max()
         if gap > 1e-3:
             raise SystemExit(f"The answers differ by {gap}")
@@ -114,7 +114,7 @@ def main() -> None:
     weak = pick_nodes(network, 136, random)
     options = read(nodes=weak, node_critical_distance=28, magnitude=MAGNITUDE, method="exact")
     run = measure(lambda: run_analysis(ANALYSIS, options, Progress(), network=network), 2)
-    cells = len(run.answer.detail.picture(MAGNITUDE, exact=True).positions)
+    cells = len(run.answer.detail.at_magnitude(MAGNITUDE, exact=True).positions)
     failing = run.answer.summary["curve"][0]["can_fail"]
     report(f"Exact, {failing} failing nodes, with all layers", "10 s", run, f"{cells:,} cells")
 

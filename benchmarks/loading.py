@@ -20,6 +20,7 @@ import numpy as np
 import shapely
 
 from quakeline.geo import read_network
+from quakeline.geo.network.topology_checks import topology_errors_of
 
 from harness import PORTO_ALEGRE, apart, measure, peak_megabytes, print_heading, print_row
 
@@ -44,11 +45,11 @@ def write_town(path: Path, lines: int) -> None:
     town.to_file(path, spatial_index=False)
 
 
-def load(path: Path, join: str, repeats: int = 1, *, faults: bool = False) -> Cost:
+def load(path: Path, join: str, repeats: int = 1, *, topology_errors: bool = False) -> Cost:
     def work() -> int:
         network = read_network(path, join=join)
-        if faults:
-            len(network.faults)
+        if topology_errors:
+            len(topology_errors_of(network))
         return network.graph.node_count
 
     return find_cost(work, repeats)
@@ -85,7 +86,10 @@ def main() -> None:
         apart(write_town, prefecture, 1_000_000)
         small, large = apart(load, town, "vertices"), apart(load, prefecture, "vertices")
         show("100,000 lines", small, "under 5 s")
-        show("100,000 lines, and their faults", apart(partial(load, faults=True), town, "vertices"))
+        show(
+            "100,000 lines, and their faults",
+            apart(partial(load, topology_errors=True), town, "vertices"),
+        )
     growth = f"{large.seconds / small.seconds:.1f}× time, {large.megabytes / small.megabytes:.1f}× memory"
     show("1,000,000 lines", large, f"about 10×: {growth}")
 

@@ -13,7 +13,7 @@ from quakeline.reliability.arrays import Bools, Ints
 Step = Callable[[Bools], Bools]
 
 
-def scipy_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
+def scipy_components(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     from scipy.sparse.csgraph import connected_components
 
     matrix, fail = _editable_matrix(count, tail, head, np.arange(len(tail)))
@@ -40,7 +40,7 @@ def scipy_search(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     return step
 
 
-def igraph_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
+def igraph_components(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     import igraph
 
     whole = igraph.Graph(count, np.column_stack([tail, head]).tolist())
@@ -55,7 +55,7 @@ def igraph_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     return step
 
 
-def rustworkx_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
+def rustworkx_components(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     import rustworkx
 
     whole, origins = rustworkx.PyGraph(), set(sources.tolist())
@@ -71,7 +71,7 @@ def rustworkx_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     return step
 
 
-def networkx_parts(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
+def networkx_components(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     import networkx
 
     graph, origins = networkx.empty_graph(count, networkx.MultiGraph), set(sources.tolist())

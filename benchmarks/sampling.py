@@ -41,11 +41,11 @@ NETWORKS = {
 SURVIVALS = (0.9, 0.99)
 SEARCH = "SciPy, search"
 LOOPS: dict[str, Callable[..., sample_loops.Step]] = {
-    "SciPy": sample_loops.scipy_parts,
+    "SciPy": sample_loops.scipy_components,
     SEARCH: sample_loops.scipy_search,
-    "igraph": sample_loops.igraph_parts,
-    "rustworkx": sample_loops.rustworkx_parts,
-    "networkx": sample_loops.networkx_parts,
+    "igraph": sample_loops.igraph_components,
+    "rustworkx": sample_loops.rustworkx_components,
+    "networkx": sample_loops.networkx_components,
 }
 SUPPLY_SAMPLES, ISOLATION_SAMPLES, CHECKED_STATES, LOOP_SECONDS = 50_000, 20_000, 8, 0.3
 REPEATS = 3
@@ -71,9 +71,9 @@ class Pace(NamedTuple):
 
 def prepare(path: Path, sources: Path | None) -> list[Case]:
     from quakeline.geo.analyses.isolation import IsolationOptions
-    from quakeline.geo.loading import load_network
-    from quakeline.geo.notes import Notes
-    from quakeline.geo.sites import attach_sites
+    from quakeline.geo.network.loading import load_network
+    from quakeline.geo.sites.attachment import attach_sites
+    from quakeline.geo.support.notes import Notes
     from quakeline.reliability.chunks import Chunk
     from quakeline.reliability.damage import Damage
     from quakeline.reliability.states import unpack
@@ -95,7 +95,7 @@ def time_quakeline(case: Case, full: bool) -> tuple[list[Pace], float]:
     from quakeline.reliability.chunks import map_chunks
     from quakeline.reliability.damage import Damage
     from quakeline.reliability.graph import Graph
-    from quakeline.reliability.isolation.sampling import choose_places, sample_isolation
+    from quakeline.reliability.isolation.component_sampling import choose_places, sample_isolation
     from quakeline.reliability.progress import Progress
     from quakeline.reliability.split import split_links
     from quakeline.reliability.states import count_states

@@ -14,7 +14,7 @@ import shapely
 from qtpy.QtWidgets import QApplication
 
 from quakeline.geo.study.file import write_study
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
 from quakeline.plugin.desktop.application import make_application
 from quakeline.plugin.desktop.preferences import Preferences
 from quakeline.plugin.desktop.window import MainWindow

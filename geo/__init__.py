@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import analyse, read_network, run_study
-    from .convert import network_from_geodataframe, network_from_networkx
-    from .errors import InputError
-    from .network import Network
+    from .network.conversion import network_from_geodataframe, network_from_networkx
+    from .network.model import Network
     from .results.result import Result
+    from .support.errors import InputError
 
 __all__ = [
     "InputError",
@@ -34,5 +34,6 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(home, __name__) for home in (".errors", ".convert", ".api"))
+    homes = (".support.errors", ".network.conversion", ".api")
+    modules = (import_module(home, __name__) for home in homes)
     return next(getattr(module, name) for module in modules if hasattr(module, name))

@@ -5,14 +5,14 @@ from typing import Any
 
 from ..reliability.progress import Progress
 from .analyses import find_analysis
-from .language import tr
-from .loading import load_network
-from .network import Network
+from .analyses.runner import run_analysis
+from .network.loading import load_network
+from .network.model import Network
 from .options.base import OptionError
 from .options.common import NetworkOptions
 from .results.result import Result
-from .running import run_analysis
-from .study.running import run_study_file, save_results
+from .study.study_runner import run_study_file, save_results
+from .support.language import tr
 
 
 def read_network(path: str | Path, **options: Any) -> Network:

@@ -16,7 +16,7 @@ from .random_bits import draw_bits, draw_column, draw_pieces
 from .split import Split
 from .states import States, first_bits
 
-GivenCause = Callable[[Floats], tuple[Floats, Floats]]
+GivenEvent = Callable[[Floats], tuple[Floats, Floats]]
 """Maps n points of the unit square to link and node survival, shaped (n, links) and (n, nodes)."""
 
 
@@ -24,7 +24,7 @@ GivenCause = Callable[[Floats], tuple[Floats, Floats]]
 class Damage:
     """The chance that each link and node survives. Make one with `of`.
 
-    Elements fail independently unless `given_cause` is set. Then each state first draws a shared
+    Elements fail independently unless `given_event` is set. Then each state first draws a shared
     cause, such as where a rupture lies, as a uniform point of the unit square; elements are
     independent only given that cause, and the two arrays hold averages over it. A method that
     needs independence must then work cause by cause: the averages would give a wrong answer.
@@ -32,8 +32,8 @@ class Damage:
 
     link_survival: Floats
     node_survival: Floats
-    given_cause: GivenCause | None = None
-    causes: Floats | None = None
+    given_event: GivenEvent | None = None
+    events: Floats | None = None
     """The points over which the averages were taken, where that is known."""
     rough: bool = False
     """Whether the averages have been changed since. A change of an average is not its average."""
@@ -45,24 +45,24 @@ class Damage:
         link_survival: ArrayLike,
         node_survival: ArrayLike = 1.0,
         *,
-        given_cause: GivenCause | None = None,
-        causes: Floats | None = None,
+        given_event: GivenEvent | None = None,
+        events: Floats | None = None,
     ) -> Damage:
         """Check the chances and spread single numbers over all elements."""
         links = np.broadcast_to(link_survival, graph.link_count).astype(np.float64)
         nodes = np.broadcast_to(node_survival, graph.node_count).astype(np.float64)
         if not all(((chances >= 0) & (chances <= 1)).all() for chances in (links, nodes)):
             raise ValueError("survival must be between 0 and 1")
-        return cls(links, nodes, given_cause, causes)
+        return cls(links, nodes, given_event, events)
 
     @cached_property
     def average_link_survival(self) -> Floats:
         """`link_survival` as it may be reported: averaged afresh, if a change has left it rough."""
-        if not self.rough or self.given_cause is None or self.causes is None:
+        if not self.rough or self.given_event is None or self.events is None:
             return self.link_survival
-        batches = np.split(self.causes, range(64, len(self.causes), 64))
-        total = sum(self.given_cause(batch)[0].sum(axis=0) for batch in batches)
-        return np.clip(total / len(self.causes), 0, 1)
+        batches = np.split(self.events, range(64, len(self.events), 64))
+        total = sum(self.given_event(batch)[0].sum(axis=0) for batch in batches)
+        return np.clip(total / len(self.events), 0, 1)
 
     def clip_links(self, low: Floats | float = 0.0, high: Floats | float = 1.0) -> Damage:
         """Hold link survival within bounds: raise `low` to strengthen, lower `high` to close."""
@@ -94,34 +94,34 @@ class Damage:
     def _draw(self, chunk: Chunk, watched: Ints) -> tuple[States, Floats]:
         """Draw states, and give the survival that the watched links had in them."""
         link_key, node_key = chunk.key("links"), chunk.key("nodes")
-        if self.given_cause is None:
+        if self.given_event is None:
             present = first_bits(chunk.size)
             link_up = draw_bits(link_key, self.link_survival, present)
             node_up = draw_bits(node_key, self.node_survival, present)
             return States(link_up, node_up, chunk.size), self.link_survival[watched].reshape(-1, 1)
 
-        causes = chunk.generator("causes").random((chunk.size, 2))
+        events = chunk.generator("causes").random((chunk.size, 2))
         link_up = np.zeros((len(self.link_survival), WORDS), dtype=np.uint64)
         node_up = np.zeros((len(self.node_survival), WORDS), dtype=np.uint64)
         survival = np.empty((len(watched), chunk.size))
         for column, start in enumerate(range(0, chunk.size, 64)):
-            links, nodes = self.given_cause(causes[start : start + 64])
+            links, nodes = self.given_event(events[start : start + 64])
             draw_column(link_key, np.ascontiguousarray(links), column, link_up)
             draw_column(node_key, np.ascontiguousarray(nodes), column, node_up)
             survival[:, start : start + 64] = links[:, watched].T
         return States(link_up, node_up, chunk.size), survival
 
     def _changed(self, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Damage:
-        given_cause = partial(_change_given, change, self.given_cause) if self.given_cause else None
+        given_event = partial(_change_given, change, self.given_event) if self.given_event else None
         return Damage(
-            *change(self.link_survival, self.node_survival), given_cause, self.causes, rough=True
+            *change(self.link_survival, self.node_survival), given_event, self.events, rough=True
         )
 
 
 def _change_given(
-    change: Callable[[Floats, Floats], tuple[Floats, Floats]], given: GivenCause, causes: Floats
+    change: Callable[[Floats, Floats], tuple[Floats, Floats]], given: GivenEvent, events: Floats
 ) -> tuple[Floats, Floats]:
-    return change(*given(causes))
+    return change(*given(events))
 
 
 def _clip_links(

@@ -90,7 +90,7 @@ class Graph:
         """The same nodes with only these links, renumbered in the order given."""
         return Graph(self.node_count, self.tail[links], self.head[links], self.oneway[links])
 
-    def label_parts(self) -> Ints:
+    def label_components(self) -> Ints:
         """Number each node's separate part, largest part first. Direction is ignored."""
         matrix = coo_array(
             (np.ones(self.link_count, dtype=bool), (self.tail, self.head)),

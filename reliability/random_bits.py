@@ -11,9 +11,9 @@ vector instructions.
 import numpy as np
 
 from .arrays import Floats, Ints, Words
+from .bit_vectors import has_bits, load, repeat, store
 from .chunks import CHUNK_SIZE, WORDS
 from .compiled import ALL_BITS, NO_BITS, ONE_BIT, kernel, lowest_bit
-from .rows import has_bits, load, repeat, store
 from .states import blank_rows
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)

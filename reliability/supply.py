@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .arrays import Bools, Floats, Ints, Words
-from .connectivity.reach import Reach
+from .connectivity.reachability import Reach
 from .split import Split
 from .states import States, weigh_states
 

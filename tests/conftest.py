@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
-from quakeline.geo.language import set_language
+from quakeline.geo.support.language import set_language
 from quakeline.plugin.cli import main
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -42,7 +42,7 @@ def test_the_example_of_a_new_analysis_works(town, monkeypatch):
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     module = {
         "__name__": "quakeline.geo.analyses.dead_ends",
-        "__package__": "quakeline.geo.analyses",
+        "__package__": "quakeline.geo.analyses.dead_ends",
     }
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], module)
     monkeypatch.setitem(list_analyses(), "dead-ends", module["ANALYSIS"])

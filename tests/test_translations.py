@@ -7,7 +7,7 @@ from string import Formatter
 
 import pytest
 
-from quakeline.geo.language import load_translations
+from quakeline.geo.support.language import load_translations
 
 from support.sources import ROOT, SOURCES, short_name
 

@@ -1,6 +1,6 @@
 """The questions that Quakeline answers.
 
-Each module or package here declares one as `ANALYSIS`, and is found without being listed anywhere.
+Each package here declares one as `ANALYSIS`, and is found without being listed anywhere.
 A declaration imports nothing heavy, because every command reads them all.
 """
 
@@ -13,15 +13,15 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
 from ..options.common import NetworkOptions
-from ..text import describe_unknown
+from ..support.errors import InputError
+from ..support.text import describe_unknown
 
 if TYPE_CHECKING:
     from ...reliability.progress import Progress
-    from ..network import Network
-    from ..notes import Notes
+    from ..network.model import Network
     from ..results.result import Result
+    from ..support.notes import Notes
 
     Run = Callable[[Network, Any, Notes, Progress], Result]
 
@@ -39,7 +39,7 @@ class Analysis:
     """Its place in menus and in `--help`."""
     compares_edits: bool = False
     """It reports before and after what-if edits by itself, so it need not be run twice."""
-    reports_faults: bool = False
+    reports_topology_errors: bool = False
     """It lists the network's faults by itself, so they need no warnings."""
 
 
@@ -50,7 +50,8 @@ def run_in(module: str) -> Run:
 
 @cache
 def list_analyses() -> dict[str, Analysis]:
-    found = [import_module(f"{__name__}.{each.name}").ANALYSIS for each in iter_modules(__path__)]
+    packages = (each.name for each in iter_modules(__path__) if each.ispkg)
+    found = [import_module(f"{__name__}.{name}").ANALYSIS for name in packages]
     return {analysis.command: analysis for analysis in sorted(found, key=lambda each: each.order)}
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from ...reliability.progress import Cluster
-from ..errors import InputError
-from ..language import tr
+from ..support.errors import InputError
+from ..support.language import tr
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})", re.ASCII)
 

@@ -12,13 +12,13 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from ...reliability import parcels
+from ...reliability import serialisation
 from ...reliability.chunks import Item, Outcome
-from ...reliability.parcels import Done, Label
 from ...reliability.progress import Progress
-from ..errors import InputError
-from ..language import tr
-from ..version import program_version
+from ...reliability.serialisation import Done, Label
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.version import program_version
 
 CONNECT_SECONDS = 5.0
 PATIENCE_SECONDS = 30.0
@@ -57,12 +57,12 @@ class DaskCluster:
         self, task: Callable[[Item], Outcome], items: Iterable[Item], *, progress: Progress
     ) -> Generator[Outcome, None, None]:
         """As `chunks.map_in_order`. Two groups of items are in flight for each worker's thread."""
-        label, pieces = parcels.pack(task, self._sender)
+        label, pieces = serialisation.pack(task, self._sender)
         waiting, group_size = iter(items), 1
         running: deque[tuple[list[Item], Future[Done | None]]] = deque()
 
         def submit(group: list[Item]) -> tuple[list[Item], Future[Done | None]]:
-            return group, self._executor.submit(parcels.run_items, label, group)
+            return group, self._executor.submit(serialisation.run_items, label, group)
 
         with self._explaining_failures():
             self._deliver(label, pieces)
@@ -90,19 +90,19 @@ class DaskCluster:
         """Withdraw any chunks that are left, free the workers' memory, and hang up."""
         if self._client.status == "running":
             with suppress(OSError):
-                self._client.run(parcels.forget, self._sender, on_error="ignore")
+                self._client.run(serialisation.forget, self._sender, on_error="ignore")
         self._client.close()
 
     def _deliver(self, label: Label, pieces: dict[str, memoryview]) -> None:
         """Send each worker the pieces that it lacks. The scheduler copies them to its equals."""
         lacking = defaultdict(list)
         workers = self._check_versions()
-        for worker, names in self._run(workers, parcels.find_missing, label).items():
+        for worker, names in self._run(workers, serialisation.find_missing, label).items():
             if names:
                 lacking[names].append(worker)
         for names, workers in lacking.items():
-            parcel = {name: bytearray(pieces[name]) for name in names}
-            self._run(workers, parcels.receive, self._sender, parcel)
+            payload = {name: bytearray(pieces[name]) for name in names}
+            self._run(workers, serialisation.receive, self._sender, payload)
 
     def _run(self, workers: list[str], function: Callable[..., Any], *given: Any) -> dict[str, Any]:
         """Call a function on these workers. One that has just died is left out."""

@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..notes import Notes, name_some
+from ..reading.projection import Projection
 from ..results.result import Layer
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
 from .geopackage import GEOMETRY_TYPES
 from .qml import to_qml
 
@@ -21,9 +21,9 @@ _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
-def write_shapefile(layer: Layer, frame: Frame, path: Path, notes: Notes) -> None:
+def write_shapefile(layer: Layer, projection: Projection, path: Path, notes: Notes) -> None:
     """Write a UTF-8 shapefile, with its style beside it."""
-    features = frame.export(layer.features)
+    features = projection.export(layer.features)
     names = shorten_names(features.columns.drop("geometry"))
     if changed := [f"{name} → {short}" for name, short in names.items() if name != short]:
         notes.warn(
@@ -46,19 +46,19 @@ def write_shapefile(layer: Layer, frame: Frame, path: Path, notes: Notes) -> Non
     path.with_suffix(".qml").write_text(to_qml(layer, names), encoding="utf-8")
 
 
-def write_geojson(layer: Layer, frame: Frame, path: Path, notes: Notes) -> None:
+def write_geojson(layer: Layer, projection: Projection, path: Path, notes: Notes) -> None:
     """Write GeoJSON in longitude and latitude, as its standard asks, with its style beside it."""
-    if frame.is_local:
+    if projection.is_local:
         raise InputError(
             tr("GeoJSON cannot hold plain local coordinates. Write a GeoPackage or a shapefile.")
         )
-    pyogrio.write_dataframe(frame.export(layer.features).to_crs(4326), path, driver="GeoJSON")
+    pyogrio.write_dataframe(projection.export(layer.features).to_crs(4326), path, driver="GeoJSON")
     path.with_suffix(".qml").write_text(to_qml(layer), encoding="utf-8")
 
 
-def write_layer_csv(layer: Layer, frame: Frame, path: Path, notes: Notes) -> None:
+def write_layer_csv(layer: Layer, projection: Projection, path: Path, notes: Notes) -> None:
     """Write the attributes, with each shape as well-known text in the last column."""
-    write_csv(frame.export(layer.features).to_wkt(rounding_precision=9), path)
+    write_csv(projection.export(layer.features).to_wkt(rounding_precision=9), path)
 
 
 def write_csv(rows: pd.DataFrame, path: Path) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 import pyogrio
 
-from ..errors import InputError
-from ..language import tr
 from ..reading.paths import sqlite_address
 from ..results.result import Result
+from ..support.errors import InputError
+from ..support.language import tr
 from .qml import to_qml
 
 RECORD = "quakeline_result"
@@ -32,7 +32,7 @@ def write_geopackage(result: Result, path: Path, *, earlier: Path) -> None:
     if earlier.is_file() and earlier.stat().st_size:
         _copy_users_tables(earlier, path, names)
     for layer in result.layers:
-        features = result.frame.export(layer.features)
+        features = result.projection.export(layer.features)
         pyogrio.write_dataframe(
             features,
             path,

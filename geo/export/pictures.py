@@ -8,10 +8,10 @@ from weakref import WeakKeyDictionary
 
 from matplotlib.figure import Figure
 
-from ..language import tr
 from ..results.result import Result
-from .charts import draw_chart
-from .maps import draw_map
+from ..support.language import tr
+from .chart_drawing import draw_chart
+from .map_drawing import draw_map
 from .theme import find_japanese_fonts, themed
 
 DOTS_PER_INCH = 150

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError
-from ..language import tr
 from ..reading.unpacking import is_misread
 from ..results.result import Result
+from ..support.errors import InputError
+from ..support.language import tr
 from .files import write_csv, write_geojson, write_layer_csv, write_shapefile
 from .geopackage import write_geopackage
 from .staging import refuse_inputs, staged
@@ -55,7 +55,7 @@ def write_result(result: Result, path: Path, *, earlier: Path, pictures: bool) -
     elif suffix in _ONE_LAYER_A_FILE:
         for position, layer in enumerate(result.layers):
             target = beside(layer.name, suffix) if position else path
-            _ONE_LAYER_A_FILE[suffix](layer, result.frame, target, result.notes)
+            _ONE_LAYER_A_FILE[suffix](layer, result.projection, target, result.notes)
         for position, sheet in enumerate(result.sheets, start=len(result.layers)):
             write_csv(
                 sheet.rows, beside(sheet.name, ".csv") if position else path.with_suffix(".csv")

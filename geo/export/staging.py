@@ -12,11 +12,11 @@ from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..errors import InputError
-from ..language import tr
 from ..reading import shapefile
 from ..reading.paths import split_layer
 from ..reading.unpacking import is_misread
+from ..support.errors import InputError
+from ..support.language import tr
 
 _SCRATCH = ".quakeline-"
 _ABANDONED_AFTER_S = 24 * 3600

@@ -1,1 +1,1 @@
-"""Earthquakes: fault zones, ground motion, soil, and what they do to links and nodes."""
+"""How hard the ground shakes: fault zones, ground-motion laws and hazard maps."""

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...reliability.arrays import Floats
-from ..language import tr
-from ..notes import Notes
+from ..network.field_values import Values
 from ..options.base import OptionError
-from ..options.damage import DamageOptions
-from ..values import Values
-from .ground_motion import Attenuation, amplify, jma_intensity
-from .models import Models
-from .stations import Stations
-from .zone import FaultZone
+from ..options.damage_options import DamageOptions
+from ..support.language import tr
+from ..support.notes import Notes
+from .attenuation import Attenuation, amplify, jma_intensity
+from .coefficients import Models
+from .fault_plane import FaultZone
+from .sample_points import SamplePoints
 
 _USUAL_PEAK = {"pga": (10, 4000), "pgv": (2, 500)}
 
@@ -49,7 +49,7 @@ def prepare_shaking(
     values: Values,
     options: DamageOptions,
     zone: FaultZone,
-    stations: Stations,
+    points: SamplePoints,
     measure: str,
     models: Models,
 ) -> Shaking:
@@ -62,24 +62,24 @@ def prepare_shaking(
     attenuation = Attenuation.choose(options, "si-midorikawa", models, values.notes)
     amplification = None
     if measure == "pgv":
-        amplification = amplify(_read_vs30(values, stations), models)
+        amplification = amplify(_read_vs30(values, points), models)
         values.notes.assume(
             tr("Velocity is amplified for a Vs30 of {vs30} (m/s).", vs30=options.vs30)
         )
     size = zone.rupture_size(options.magnitude, models["rupture_area"][options.rupture_area])
     depths = zone.depth_km([size[1] / 2, zone.width_km - size[1] / 2])
-    on_plane = zone.to_plane(stations.xy)
+    on_plane = zone.to_plane(points.xy)
     return Shaking(
         on_plane, amplification, attenuation, options.magnitude, size, zone.size_km - size, depths
     )
 
 
-def _read_vs30(values: Values, stations: Stations) -> Floats:
+def _read_vs30(values: Values, points: SamplePoints) -> Floats:
     """A node stands on its softest pipe's ground, and what has no pipe on the nearest one's."""
     graph, links = values.network.graph, values.of_links("vs30", np.nan, positive=True)
     nodes = np.full(graph.node_count, np.nan)
     np.fmin.at(nodes, np.concatenate([graph.tail, graph.head]), np.tile(links, 2))
-    return stations.fill_gaps(np.concatenate([links, nodes])[stations.element])
+    return points.fill_gaps(np.concatenate([links, nodes])[points.element])
 
 
 def report_shaking(shaking: Floats, measure: str, notes: Notes) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from ...reliability.arrays import Floats
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
 from ..reading.table import Table
-from ..text import parse_number
-from .models import Models
-from .zone import FaultZone
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
+from ..support.text import parse_number
+from .coefficients import Models
+from .fault_plane import FaultZone
 
 _COMPASS = (
     "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE",

@@ -9,21 +9,21 @@ import shapely
 from pyproj import CRS
 
 from ...reliability.arrays import Floats
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..network import Network
-from ..notes import Notes, name_some
+from ..network.model import Network
 from ..options.base import OptionError
-from ..options.hazard import ZoneOptions
-from ..options.zones import ZONE_LIMITS, ZoneTable, check_zone
+from ..options.hazard_kinds import ZONE_LIMITS, ZoneTable, check_zone
+from ..options.hazard_options import ZoneOptions
 from ..reading.features import Features
+from ..reading.projection import Projection
 from ..reading.table import Table
 from ..reading.vector import read_vector
-from ..text import fold, suggest
-from .models import load_models, read_builtin
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from ..support.text import fold, suggest
+from .coefficients import load_models, read_builtin
+from .fault_plane import AreaLaw, FaultZone
 from .traces import bearing, fit_top_edge, fit_trace, turn_between
-from .zone import AreaLaw, FaultZone
 
 _FARTHEST_KM = 1000
 """No model here holds so far out, nor does the flat frame."""
@@ -32,18 +32,18 @@ _STRIKE_TOLERANCE, _LEAST_FILL = 20.0, 0.9
 
 def load_zone(network: Network, options: ZoneOptions, notes: Notes) -> FaultZone:
     """The zone that the options name, in the network's frame."""
-    given, frame = options.zone, network.frame
+    given, projection = options.zone, network.projection
     if given is None:
         raise OptionError(
             "zone", tr("Give a fault zone: a file, the preset kanto, or the zone's parameters.")
         )
     with np.errstate(invalid="ignore"):  # What the frame cannot place is refused below.
         if isinstance(given, ZoneTable):
-            zone = FaultZone.from_table(given, frame)
+            zone = FaultZone.from_table(given, projection)
         elif isinstance(given, Path):
-            zone = _read_zone(given, frame, options, notes)
+            zone = _read_zone(given, projection, options, notes)
         else:
-            zone = _place_preset(given, frame, notes)
+            zone = _place_preset(given, projection, notes)
         if not zone.distance_km(network.node_xy).min() <= _FARTHEST_KM:
             raise _too_far()
     return zone
@@ -71,8 +71,8 @@ def _too_far() -> InputError:
     )
 
 
-def _place_preset(name: str, frame: Frame, notes: Notes) -> FaultZone:
-    if frame.is_local:
+def _place_preset(name: str, projection: Projection, notes: Notes) -> FaultZone:
+    if projection.is_local:
         raise OptionError(
             "zone",
             tr("A preset needs a network with a real coordinate system. Give it with --crs."),
@@ -80,7 +80,7 @@ def _place_preset(name: str, frame: Frame, notes: Notes) -> FaultZone:
     preset = read_builtin("zones")[name]
     edge = np.array([shapely.LineString([preset["start"], preset["towards"]])])
     # A datum's few metres are not worth a warning here.
-    start, towards = _bring_in(edge, CRS.from_epsg(4326), frame, name, Notes())[1]
+    start, towards = _bring_in(edge, CRS.from_epsg(4326), projection, name, Notes())[1]
     notes.assume(
         tr(
             "The zone is the plane of the 1923 Kanto earthquake (Wald & Somerville), placed to about 1 km."
@@ -91,19 +91,21 @@ def _place_preset(name: str, frame: Frame, notes: Notes) -> FaultZone:
 
 
 def _bring_in(
-    shapes: np.ndarray, crs: CRS, frame: Frame, origin: str, notes: Notes
+    shapes: np.ndarray, crs: CRS, projection: Projection, origin: str, notes: Notes
 ) -> tuple[np.ndarray, Floats]:
-    placed = frame.bring_in(shapes, crs, origin=origin, notes=notes)
+    placed = projection.bring_in(shapes, crs, origin=origin, notes=notes)
     if shapely.is_missing(placed).any():
         raise _too_far()
     return placed, shapely.get_coordinates(placed)
 
 
-def _read_zone(given: Path, frame: Frame, options: ZoneOptions, notes: Notes) -> FaultZone:
+def _read_zone(
+    given: Path, projection: Projection, options: ZoneOptions, notes: Notes
+) -> FaultZone:
     features = read_vector(given, prefer="LineString", notes=notes)
     features = _choose_fault(features.drop_shapeless(notes), options.zone_name)
     table = features.table
-    if features.crs is None and not frame.is_local:
+    if features.crs is None and not projection.is_local:
         notes.warn(
             tr(
                 "{file} names no coordinate system, and was read in the network's.",
@@ -111,11 +113,11 @@ def _read_zone(given: Path, frame: Frame, options: ZoneOptions, notes: Notes) ->
             )
         )
     shapes, xy = _bring_in(
-        features.shapes, features.crs or frame.source, frame, table.origin, notes
+        features.shapes, features.crs or projection.source, projection, table.origin, notes
     )
     dimension = shapely.get_dimensions(shapes)
     if len(shapes) == 1 and dimension[0] == 2:
-        zone = _from_outline(shapes[0], table, frame, notes)
+        zone = _from_outline(shapes[0], table, projection, notes)
     elif (dimension != 1).any() or not np.ptp(xy, axis=0).any():
         raise InputError(
             tr(
@@ -167,7 +169,9 @@ def _read(table: Table, name: str) -> float:
     return float(values[0])
 
 
-def _from_outline(outline: shapely.Geometry, table: Table, frame: Frame, notes: Notes) -> FaultZone:
+def _from_outline(
+    outline: shapely.Geometry, table: Table, projection: Projection, notes: Notes
+) -> FaultZone:
     strike, dip, top = (_read(table, name) for name in ("strike", "dip", "top_km"))
     if dip == 90:
         problem = tr("A vertical zone has no outline. Draw its top edge as a line, with width_km.")
@@ -186,8 +190,8 @@ def _from_outline(outline: shapely.Geometry, table: Table, frame: Frame, notes: 
         FaultZone(x, y, bearing(sides[side]), lengths[side], widths[side], dip, top)
         for side, (x, y) in enumerate(corners[:4].tolist())
     ]
-    zone = min(zones, key=lambda each: turn_between(each.to_table(frame).strike, strike))
-    drawn = zone.to_table(frame).strike
+    zone = min(zones, key=lambda each: turn_between(each.to_table(projection).strike, strike))
+    drawn = zone.to_table(projection).strike
     if turn_between(drawn, strike) > _STRIKE_TOLERANCE:
         problem = tr(
             "No side of the rectangle runs that way; the nearest runs at {drawn:.0f}°. Correct the "

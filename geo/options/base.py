@@ -10,12 +10,12 @@ from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
-from ..errors import InputError
-from ..language import later, tr
-from ..notes import Notes
-from ..text import suggest
+from ..support.errors import InputError
+from ..support.language import later, tr
+from ..support.notes import Notes
+from ..support.text import suggest
+from .hazard_kinds import is_written_out
 from .kinds import Kind
-from .zones import is_written_out
 
 REQUIRED: Any = ...
 OWN_GROUP = later("This analysis")

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any, Literal
 
-from ..language import later
+from ..support.language import later
 from .base import REQUIRED, Options, option
 from .kinds import (
     Conditions,
@@ -166,4 +166,22 @@ class SamplingOptions(Options):
     )
     seed: int = sampling_option(
         0, "Seed", "The same seed gives the same result.", ge=0, advanced=True
+    )
+
+
+class TerminalOptions(Options):
+    """Narrows "every node" to the main junctions."""
+
+    terminals: Literal["all", "junctions"] = site_option(
+        "all",
+        "Places that must be reached",
+        "all: the demands, or every node if there are none. junctions: only the main junctions, "
+        "where three or more links meet that are not dead ends.",
+    )
+    main_links: Conditions = site_option(
+        (),
+        "Only nodes on",
+        "Count only the nodes on features that match, such as highway=primary,secondary. Other "
+        "links still serve as detours.",
+        advanced=True,
     )

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
 
-from ..language import tr
-from ..text import parse_number, split_list, tidy
+from ..support.language import tr
+from ..support.text import parse_number, split_list, tidy
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
-from ..text import fold
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
+from ..support.text import fold
 from .delimited import read_rows
 from .table import Table, name_columns
 

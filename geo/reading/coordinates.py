@@ -8,14 +8,14 @@ import shapely
 from pyproj import CRS
 
 from ...reliability.arrays import Floats
-from .. import limits
-from ..crs import parse_crs
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..notes import Notes, name_some
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
 from . import mesh
+from .crs import parse_crs
 from .features import Features
+from .projection import Projection
 from .table import Table
 
 _LONGITUDE = ("lon", "lng", "long", "longitude", "経度", "東経")
@@ -28,7 +28,9 @@ _WGS84, _JGD2011 = 4326, 6668
 _OUTSKIRTS_M = 1000
 
 
-def locate_rows(table: Table, frame: Frame, declared: str | None, notes: Notes) -> Features:
+def locate_rows(
+    table: Table, projection: Projection, declared: str | None, notes: Notes
+) -> Features:
     """Each row's shape, from two columns of coordinates, well-known text or a mesh code."""
     crs = parse_crs(declared) if declared else None
     if (longitude := table.find(*_LONGITUDE)) and (latitude := table.find(*_LATITUDE)):
@@ -41,7 +43,7 @@ def locate_rows(table: Table, frame: Frame, declared: str | None, notes: Notes) 
         return Features(table, _read_points(table, east, north, crs), None)
     if (east := table.find(*_X)) and (north := table.find(*_Y)):
         points = _read_points(table, east, north, crs)
-        if crs and not frame.is_local and _is_x_north(points, crs, frame, table.origin):
+        if crs and not projection.is_local and _is_x_north(points, crs, projection, table.origin):
             east, north, points = north, east, _read_points(table, north, east, crs)
         notes.assume(
             tr("{file}: {x} runs east and {y} runs north.", file=table.origin, x=east, y=north)
@@ -98,16 +100,16 @@ def make_points(xy: Floats) -> np.ndarray:
     return points
 
 
-def _is_x_north(points: np.ndarray, crs: CRS, frame: Frame, origin: str) -> bool:
+def _is_x_north(points: np.ndarray, crs: CRS, projection: Projection, origin: str) -> bool:
     """Surveyors in Japan call north X, and GIS programs call east X. The network tells which."""
     xy = shapely.get_coordinates(points)
     if not (len(xy) and crs.is_projected and crs.axis_info[0].direction == "north"):
         return False
     as_east, as_north = (
-        np.median(np.hypot(*frame.project(each, crs).T)) for each in (xy, xy[:, ::-1])
+        np.median(np.hypot(*projection.project(each, crs).T)) for each in (xy, xy[:, ::-1])
     )
     nearer, farther = sorted((as_east, as_north))
-    if farther > max(3 * nearer, frame.radius_m + _OUTSKIRTS_M):
+    if farther > max(3 * nearer, projection.radius_m + _OUTSKIRTS_M):
         return bool(as_north < as_east)
     raise InputError(
         tr(

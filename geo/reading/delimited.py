@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from . import excel
 from .encoding import read_text
 from .paths import split_layer

@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from .paths import require_file, unopenable
 
 # Windows writes cp932 whatever it calls it, and true Shift_JIS lacks characters such as ①.

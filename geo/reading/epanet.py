@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ...reliability.arrays import Floats, Ints
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes, name_some
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
 from .encoding import read_text
 
 SUFFIX = ".inp"

@@ -5,10 +5,10 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from .paths import require_file
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls")

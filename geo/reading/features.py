@@ -11,11 +11,11 @@ import shapely
 from pyproj import CRS
 
 from ...reliability.arrays import Bools, Ints
-from .. import limits
-from ..crs import parse_crs, suggest_crs
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes, name_some
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from .crs import parse_crs, suggest_crs
 from .table import Table, name_columns
 
 NUMBER_FIELD = "quakeline_feature"

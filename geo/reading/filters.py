@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...reliability.arrays import Bools
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes, name_some
-from ..text import fold, parse_number, split_list, tidy
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from ..support.text import fold, parse_number, split_list, tidy
 from .table import Table
 
 _CONDITION = re.compile(r"(.+?)\s*(<=|>=|!=|==|=|<|>)\s*(.*)", re.DOTALL)

@@ -10,9 +10,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from . import shapefile
 from .encoding import read_text
 from .paths import sqlite_address

@@ -4,7 +4,7 @@ import re
 
 import shapely
 
-from ..text import tidy
+from ..support.text import tidy
 
 FIELDS = (
     "key_code",

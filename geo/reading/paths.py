@@ -4,9 +4,9 @@ import os
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
-from ..errors import InputError
-from ..language import tr
-from ..text import suggest
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.text import suggest
 
 
 def split_layer(path: Path) -> tuple[Path, str | None]:

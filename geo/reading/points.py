@@ -7,42 +7,52 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .. import limits
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..notes import Notes, name_some
 from ..options.kinds import DrawnSite
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
 from . import delimited
 from .coordinates import locate_rows, make_points
 from .features import Features
+from .projection import Projection
 from .table import Table
 from .vector import read_vector
 
 
 def read_points(
-    given: Path | tuple[DrawnSite, ...], frame: Frame, *, notes: Notes, crs: str | None = None
+    given: Path | tuple[DrawnSite, ...],
+    projection: Projection,
+    *,
+    notes: Notes,
+    crs: str | None = None,
 ) -> Features:
     """Points in frame coordinates. `crs` serves where the file names no coordinate system."""
-    return reduce_to_points(read_places(given, frame, notes=notes, crs=crs), notes)
+    return reduce_to_points(read_places(given, projection, notes=notes, crs=crs), notes)
 
 
 def read_places(
-    given: Path | tuple[DrawnSite, ...], frame: Frame, *, notes: Notes, crs: str | None = None
+    given: Path | tuple[DrawnSite, ...],
+    projection: Projection,
+    *,
+    notes: Notes,
+    crs: str | None = None,
 ) -> Features:
     """Like `read_points`, but areas and lines keep their shapes."""
     if not isinstance(given, Path):
-        return _from_drawn(given, frame)
-    return _bring_in(_read_file(given, frame, crs, notes), frame, crs, notes)
+        return _from_drawn(given, projection)
+    return _bring_in(_read_file(given, projection, crs, notes), projection, crs, notes)
 
 
-def read_every_point(path: Path, frame: Frame, *, notes: Notes, crs: str | None) -> Features:
+def read_every_point(
+    path: Path, projection: Projection, *, notes: Notes, crs: str | None
+) -> Features:
     """Like `read_points`, but a row without coordinates is an error instead of being left out."""
-    features = _read_file(path, frame, crs, notes)
+    features = _read_file(path, projection, crs, notes)
     if (unplaced := shapely.is_missing(features.shapes)).any():
         problem = tr("The row has no coordinates. Fill them in on every row, also in merged cells.")
         raise features.table.error(unplaced, tr("coordinates"), problem)
-    return reduce_to_points(_bring_in(features, frame, crs, notes), notes)
+    return reduce_to_points(_bring_in(features, projection, crs, notes), notes)
 
 
 def reduce_to_points(features: Features, notes: Notes) -> Features:
@@ -54,22 +64,24 @@ def reduce_to_points(features: Features, notes: Notes) -> Features:
     return replace(features, shapes=shapely.point_on_surface(features.shapes))
 
 
-def _read_file(path: Path, frame: Frame, crs: str | None, notes: Notes) -> Features:
+def _read_file(path: Path, projection: Projection, crs: str | None, notes: Notes) -> Features:
     if delimited.is_table(path):
-        features = locate_rows(delimited.read_table(path, notes), frame, crs, notes)
+        features = locate_rows(delimited.read_table(path, notes), projection, crs, notes)
     else:
         features = read_vector(path, prefer="Point", notes=notes)
     limits.SITES.check(len(features.table), features.origin)
     return features
 
 
-def _bring_in(features: Features, frame: Frame, crs: str | None, notes: Notes) -> Features:
+def _bring_in(
+    features: Features, projection: Projection, crs: str | None, notes: Notes
+) -> Features:
     features = features.drop_shapeless(notes)
-    if frame.is_local:
-        own_crs = frame.source
+    if projection.is_local:
+        own_crs = projection.source
     else:
         own_crs = features.crs or features.settle_crs(crs, flag="--sites-crs", notes=notes)
-    shapes = frame.bring_in(features.shapes, own_crs, origin=features.origin, notes=notes)
+    shapes = projection.bring_in(features.shapes, own_crs, origin=features.origin, notes=notes)
     if (lost := shapely.is_missing(shapes)).any():
         message = tr(
             "{file}: the coordinates of {names} do not fit {crs}, or lie far from the network. "
@@ -81,10 +93,12 @@ def _bring_in(features: Features, frame: Frame, crs: str | None, notes: Notes) -
         if lost.all():
             raise InputError(message)
         notes.warn(message)
-    return Features(features.table, shapes, frame.metric)
+    return Features(features.table, shapes, projection.metric)
 
 
-def _from_drawn(sites: tuple[DrawnSite, ...], frame: Frame) -> Features:
+def _from_drawn(sites: tuple[DrawnSite, ...], projection: Projection) -> Features:
     rows = pd.DataFrame([asdict(site) for site in sites], columns=["name", "x", "y", "weight"])
-    shapes = make_points(frame.to_metres(rows[["x", "y"]].to_numpy(dtype=np.float64)))
-    return Features(Table(tr("the drawn sites"), rows[["name", "weight"]]), shapes, frame.metric)
+    shapes = make_points(projection.to_metres(rows[["x", "y"]].to_numpy(dtype=np.float64)))
+    return Features(
+        Table(tr("the drawn sites"), rows[["name", "weight"]]), shapes, projection.metric
+    )

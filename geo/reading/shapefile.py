@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from .encoding import detect_codec, find_codec, require_codec, warn_of_unreadable
 from .table import name_columns
 

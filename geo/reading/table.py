@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...reliability.arrays import Bools, Floats, Ints
-from ..errors import InputError
-from ..language import tr
-from ..notes import name_some
 from ..options.kinds import describe_range
-from ..text import fold, parse_number, suggest, tidy
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import name_some
+from ..support.text import fold, parse_number, suggest, tidy
 
 _NUMERALS = re.compile(r"[-+\d.,% ]*")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")

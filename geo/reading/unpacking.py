@@ -10,9 +10,9 @@ from pathlib import Path, PureWindowsPath
 
 from pyogrio.util import vsi_path
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
 from . import shapefile
 
 ARCHIVES = (".zip", ".gz")

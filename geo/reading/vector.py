@@ -14,10 +14,10 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
 
-from .. import limits
-from ..errors import InputError
-from ..language import tr
-from ..notes import Notes
+from ..support import limits
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from . import formats, shapefile
 from .features import Features
 from .paths import require_file, split_layer

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from ..analyses import find_analysis
 from ..export.pictures import render_pictures
-from ..language import tr
 from ..results.result import Result
-from .settings import list_settings, write_command
+from ..support.language import tr
+from .run_settings import list_settings, write_command
 from .tables import PrintedTable, print_tables
 
 _SIDE_BY_SIDE = 3

@@ -1,7 +1,8 @@
-"""Filling in the report's template."""
+"""Filling in the report's template, and writing it all or nothing."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ import jinja2
 
 from ...reliability.progress import Progress
 from ...resources import FOLDER
-from ..language import get_language, tr
-from ..results.result import Result
-from ..version import program_version
+from ..export.staging import refuse_inputs, staged
+from ..results.result import Result, gather_inputs
+from ..support.errors import InputError
+from ..support.language import get_language, tr
+from ..support.version import program_version
 from .chapters import Chapter, compare_scenarios, gather_notes
-from .settings import quote_command
+from .run_settings import quote_command
 
 
 def render_report(
@@ -67,3 +70,32 @@ def render_report(
 
 def load_wording() -> dict[str, Any]:
     return tomllib.loads((FOLDER / "report" / "wording.toml").read_text("utf-8"))
+
+
+def check_report(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a report that cannot be written, before any work is spent on it."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(tr("The report is a web page. Give it a name that ends in .html."))
+    refuse_inputs([path], inputs)
+
+
+def write_report(
+    results: Mapping[str, Result], path: Path, progress: Progress, *, title: str = ""
+) -> None:
+    with pending_report(results, path, progress, title=title):
+        pass
+
+
+@contextmanager
+def pending_report(
+    results: Mapping[str, Result], path: Path | None, progress: Progress, *, title: str = ""
+) -> Iterator[None]:
+    """Make the report now, if one is wanted, and put it in place only if the block succeeds."""
+    if path is None:
+        yield
+        return
+
+    page = render_report(results, progress, title=title)
+    with staged(path, inputs=gather_inputs(results)) as folder:
+        (folder / path.name).write_text(page, encoding="utf-8")
+        yield

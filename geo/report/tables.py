@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..language import tr
-from ..results.cells import format_cell
+from ..results.formatting import format_cell
 from ..results.result import Result, Sheet
-from ..text import format_estimate
+from ..support.language import tr
+from ..support.text import format_estimate
 
 _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
 _UNRANKED = ("pairs", "histogram")

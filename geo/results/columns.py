@@ -7,7 +7,7 @@ import numpy as np
 
 from ...reliability.arrays import Floats
 from ...reliability.estimates import Estimate
-from ..language import tr
+from ..support.language import tr
 
 Columns = dict[str, tuple[str, Any]]
 """For each column of a table, its heading and its values."""

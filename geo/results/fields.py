@@ -2,7 +2,7 @@
 
 import re
 
-from ..language import later, tr
+from ..support.language import later, tr
 
 _LABELS = {
     "link": later("Link"),

@@ -2,7 +2,7 @@
 
 import math
 
-from ..language import tr
+from ..support.language import tr
 from .result import Layer
 from .styles import NEUTRAL, Ranges, Swatch
 

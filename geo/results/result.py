@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -15,11 +15,11 @@ import shapely
 
 from ...reliability.arrays import Bools, Floats
 from ...reliability.estimates import Estimate
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..notes import Notes
-from ..text import describe_unknown
+from ..reading.projection import Projection
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
+from ..support.text import describe_unknown
 from .charts import Chart
 from .fields import describe_field
 from .styles import NEUTRAL, Plain, Style, Swatch
@@ -76,6 +76,12 @@ class MapView:
     """Those of the layers that only give context here, and are drawn plain grey."""
 
 
+class Writer(Protocol):
+    """Saves a result. It is handed in, because `export` is built on this module."""
+
+    def __call__(self, result: Result, path: Path, *, pictures: bool) -> list[Path]: ...
+
+
 @dataclass(eq=False)
 class Result:
     """What an analysis found.
@@ -84,7 +90,7 @@ class Result:
     `table_names`, `to_dict`, `to_geodataframe`, `to_dataframe` and `save`. The rest is internal.
     """
 
-    frame: Frame
+    projection: Projection
     headline: str
     """The answer in one plain sentence."""
     exact: bool
@@ -105,6 +111,7 @@ class Result:
     notes: Notes = field(default_factory=Notes)
     provenance: dict[str, Any] = field(default_factory=dict)
     inputs: list[Path] = field(default_factory=list)
+    writer: Writer | None = None
 
     @property
     def warnings(self) -> list[str]:
@@ -142,7 +149,7 @@ class Result:
 
     def to_geodataframe(self, layer: str) -> gpd.GeoDataFrame:
         """A layer, in the coordinate system of the network's file."""
-        return self.frame.export(self.layer(layer).features)
+        return self.projection.export(self.layer(layer).features)
 
     def to_dataframe(self, table: str) -> pd.DataFrame:
         """A table."""
@@ -150,9 +157,8 @@ class Result:
 
     def save(self, path: str | Path, *, pictures: bool = True) -> list[Path]:
         """Write what `--out` writes, all or nothing, and list the files."""
-        from ..export.saving import save_result
-
-        return save_result(self, Path(path), pictures=pictures)
+        assert self.writer, "only a result that the runner has completed can be saved"
+        return self.writer(self, Path(path), pictures=pictures)
 
     def layer(self, name: str) -> Layer:
         return self.layers[_find(name, self.layer_names)]

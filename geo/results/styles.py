@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ...reliability.arrays import Ints
-from ..language import tr
-from ..text import format_percent
+from ..support.language import tr
+from ..support.text import format_percent
 
 RAMP = ("#b8c4cc", "#f2c74b", "#f08c2e", "#d6453d", "#8f1d68", "#2d0b59")
 """Safe to dangerous. After the neutral grey it only darkens, so it survives colour blindness."""

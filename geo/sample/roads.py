@@ -87,7 +87,7 @@ def _join(drawn: list[Drawn], random: np.random.Generator) -> np.ndarray:
     lines = lines[~is_street | (random.random(len(lines)) > 0.13)]
     for _ in range(3):
         graph = _graph_of(lines)
-        connected = graph.label_parts()[graph.tail] == 0
+        connected = graph.label_components()[graph.tail] == 0
         lines = lines[connected & ~_find_stubs(lines, shorter_than_m=25)]
     return lines
 

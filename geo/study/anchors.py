@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 from pyproj import Geod
 
-from ..crs import make_transformer, parse_crs
-from ..errors import InputError
-from ..frame import Frame
-from ..language import tr
-from ..notes import Notes
+from ..options.hazard_kinds import is_written_out
 from ..options.kinds import is_drawn
-from ..options.zones import is_written_out
+from ..reading.crs import make_transformer, parse_crs
+from ..reading.projection import Projection
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from .groups import Group, list_groups
-from .model import Study
+from .schema import Study
 
 _SAME_M = 20
 """Two versions of PROJ may convert between the same datums this differently."""
@@ -32,9 +32,9 @@ def record_anchors(study: Study) -> None:
     study.anchors = {key: anchor for key, anchor in study.anchors.items() if key in placed}
     for key, group in placed.items():
         with suppress(InputError):  # A missing layer must never stop a save.
-            if key not in study.anchors and not (frame := group.shapes.frame).is_local:
-                x, y = frame.to_source(np.zeros((1, 2)))[0].round(6).tolist()
-                study.anchors[key] = [x, y, *_locate(frame, x, y)]
+            if key not in study.anchors and not (projection := group.shapes.projection).is_local:
+                x, y = projection.to_source(np.zeros((1, 2)))[0].round(6).tolist()
+                study.anchors[key] = [x, y, *_locate(projection, x, y)]
 
 
 def check_anchors(study: Study, groups: Mapping[str, Group], notes: Notes) -> None:
@@ -44,25 +44,27 @@ def check_anchors(study: Study, groups: Mapping[str, Group], notes: Notes) -> No
             continue
         with suppress(InputError):  # Running the study reports it.
             shapes = group.shapes
-            if not shapes.frame.is_local and not _holds(shapes.frame, *study.anchors[key]):
+            if not shapes.projection.is_local and not _holds(
+                shapes.projection, *study.anchors[key]
+            ):
                 del study.anchors[key]
                 notes.warn(
                     tr(
                         "{file} is now in {crs}, but the study's own sites, zones or pins were placed "
                         "in another coordinate system. Check them on the map, and place them again.",
                         file=shapes.table.origin,
-                        crs=shapes.frame.source.name,
+                        crs=shapes.projection.source.name,
                     )
                 )
 
 
-def _holds(frame: Frame, x: float, y: float, longitude: float, latitude: float) -> bool:
-    east, north = _locate(frame, x, y)
+def _holds(projection: Projection, x: float, y: float, longitude: float, latitude: float) -> bool:
+    east, north = _locate(projection, x, y)
     return Geod(ellps="WGS84").line_length([east, longitude], [north, latitude]) <= _SAME_M
 
 
-def _locate(frame: Frame, x: float, y: float) -> list[float]:
-    to_wgs84 = make_transformer(frame.source, parse_crs("EPSG:4326"))
+def _locate(projection: Projection, x: float, y: float) -> list[float]:
+    to_wgs84 = make_transformer(projection.source, parse_crs("EPSG:4326"))
     return [round(degrees, 6) for degrees in to_wgs84.transform(x, y)]
 
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import tomli_w
 
-from ..errors import InputError
 from ..export.staging import staged
-from ..language import tr
-from ..notes import Notes
 from ..options.base import to_plain
 from ..reading.encoding import read_text
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
 from . import syntax
 from .anchors import record_anchors
-from .following import FINGERPRINT, follow_features, record_features
-from .model import Fingerprints, Study, StudyError, refuse_unknown
-from .paths import list_files, relate_paths, resolve_paths
+from .feature_matching import FINGERPRINT, match_features, record_features
+from .relative_paths import list_files, relate_paths, resolve_paths
+from .schema import Fingerprints, Study, StudyError, refuse_unknown
 
 FORMAT = 1
 _SECTIONS = ["format", "title", "inputs", "analyses", "fingerprints", "anchors"]
@@ -43,7 +43,7 @@ def read_study(path: Path, notes: Notes) -> Study:
         )
         study.check_keys()
         study = resolve_paths(study, path.absolute().parent, notes)
-    follow_features(study, notes)
+    match_features(study, notes)
     return study
 
 

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..errors import InputError
 from ..options.common import NetworkOptions
-from .model import Settings, Study
-from .shapes import NamedShapes
+from ..support.errors import InputError
+from .fingerprints import NamedShapes
+from .schema import Settings, Study
 
 _WHICH_LAYER = ("network", "layer", "id_field")
 

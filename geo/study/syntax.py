@@ -5,9 +5,9 @@ import tomllib
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError
-from ..language import later, tr
-from .model import list_parameters
+from ..support.errors import InputError
+from ..support.language import later, tr
+from .schema import list_parameters
 
 Place = tuple[str | int, ...]
 _QUOTED_SETTING = re.compile(

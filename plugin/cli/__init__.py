@@ -7,8 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ...geo.errors import InputError
-from ...geo.language import set_language, tr
+from ...geo.support.errors import InputError
+from ...geo.support.language import set_language, tr
 from ...reliability.progress import Cancelled
 from ..system_language import find_system_language
 from .parser import parse_arguments

@@ -3,8 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ...geo.language import tr
-from ...geo.version import program_version
+from ...geo.support.language import tr
+from ...geo.support.version import program_version
 from .contents import describe_contents
 from .terminal import (
     print_event,
@@ -37,9 +37,9 @@ def analyse(arguments: Namespace) -> None:
     }
     options = analysis.options.read(given)
 
+    from ...geo.analyses.runner import run_analysis
     from ...geo.export.saving import check_target
-    from ...geo.report.saving import check_report, pending_report
-    from ...geo.running import run_analysis
+    from ...geo.report.page import check_report, pending_report
 
     if arguments.out:
         check_target(arguments.out, options.input_files())
@@ -92,8 +92,8 @@ def pack_qgis_plugin(arguments: Namespace) -> None:
 
 
 def _run_study(study: Path, folder: Path | None, arguments: Namespace, *, hint: str = "") -> None:
-    from ...geo.report.saving import pending_report
-    from ...geo.study.running import run_study_file, save_results
+    from ...geo.report.page import pending_report
+    from ...geo.study.study_runner import run_study_file, save_results
 
     files = []
     report = folder / "report.html" if folder and not arguments.no_pictures else None

@@ -4,8 +4,8 @@ from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from ...geo.analyses import find_analysis
-from ...geo.language import tr
 from ...geo.options.base import OWN_GROUP, Parameter
+from ...geo.support.language import tr
 
 _PLACEHOLDERS = {
     "number": "X", "integer": "N", "numbers": "X,X", "names": "ID,ID", "field": "FIELD",

@@ -5,10 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from ...geo.errors import InputError
-from ...geo.language import LANGUAGES, tr
-from ...geo.text import suggest
-from .listing import list_questions
+from ...geo.support.errors import InputError
+from ...geo.support.language import LANGUAGES, tr
+from ...geo.support.text import suggest
 from .plain_parser import PlainParser
 
 
@@ -27,6 +26,10 @@ def parse_arguments(words: list[str]) -> Namespace:
         help=tr("Print the version."),
     )
     _add_language(parser)
+    if words == ["--version"]:  # QGIS waits for this, and it needs no declarations.
+        return parser.parse_args(words)
+    from ...geo.analyses import list_analyses
+
     commands = parser.add_subparsers(title=tr("commands"), metavar="COMMAND", dest="command")
 
     def add(name: str, action: str, summary: str) -> ArgumentParser:
@@ -35,8 +38,8 @@ def parse_arguments(words: list[str]) -> Namespace:
         _add_language(command)
         return command
 
-    for name, question in list_questions().items():
-        command = add(name, "analyse", tr(question))
+    for name, analysis in list_analyses().items():
+        command = add(name, "analyse", tr(analysis.question))
         if name in words:  # Describing every analysis would slow down every command.
             _add_analysis(command, name)
     add("open", "open_window", tr("Open the window on a study or a layer.")).add_argument(

@@ -4,9 +4,9 @@ import re
 from argparse import ArgumentParser
 from typing import Any, NoReturn
 
-from ...geo.errors import InputError
-from ...geo.language import later, tr
-from ...geo.text import describe_unknown
+from ...geo.support.errors import InputError
+from ...geo.support.language import later, tr
+from ...geo.support.text import describe_unknown
 
 _COMPLAINTS = {
     r"the following arguments are required: (?P<name>.+)": later("Give {name}."),

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...geo.language import tr
+from ...geo.support.language import tr
 from ...reliability.progress import Progress
 
 if TYPE_CHECKING:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...geo.language import get_language
-from ...geo.network import Network
+from ...geo.network.model import Network
+from ...geo.network.preview import caution_about
 from ...geo.options.common import NetworkOptions
-from ...geo.preview import caution_about
 from ...geo.results.result import Result
+from ...geo.support.language import get_language
 from .signatures import Signature
 
 

@@ -10,8 +10,8 @@ import qtpy
 from qtpy.QtCore import QCoreApplication, QLocale, Qt
 from qtpy.QtWidgets import QApplication
 
-from ...geo.errors import InputError
-from ...geo.language import get_language, set_language, tr
+from ...geo.support.errors import InputError
+from ...geo.support.language import get_language, set_language, tr
 from .look import apply_look
 from .preferences import Preferences
 from .window import MainWindow

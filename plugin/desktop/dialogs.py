@@ -7,7 +7,7 @@ from typing import Literal
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
-from ...geo.language import tr
+from ...geo.support.language import tr
 
 NETWORK_FILES = "*.shp *.zip *.gpkg *.geojson *.json *.fgb *.inp *.gz *.csv *.xlsx"
 

@@ -9,8 +9,8 @@ from typing import Any
 from qtpy.QtCore import QObject, Signal
 from qtpy.QtWidgets import QUndoCommand, QUndoStack
 
-from ...geo.language import tr
-from ...geo.study.model import Settings, Study
+from ...geo.study.schema import Settings, Study
+from ...geo.support.language import tr
 from . import questions
 from .questions import Question
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from qtpy.QtCore import QObject
 
-from ...geo.errors import InputError
-from ...geo.export.maps import draw_map
+from ...geo.export.map_drawing import draw_map
 from ...geo.export.pictures import save_figure
 from ...geo.export.staging import staged
-from ...geo.language import tr
-from ...geo.report.saving import write_report
+from ...geo.report.page import write_report
+from ...geo.support.errors import InputError
+from ...geo.support.language import tr
 from ...reliability.progress import Progress
 from . import dialogs
 from .answer import Answer

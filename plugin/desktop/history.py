@@ -4,7 +4,7 @@ from qtpy.QtCore import QEvent, QObject
 from qtpy.QtGui import QKeySequence
 from qtpy.QtWidgets import QApplication, QLineEdit, QUndoStack, QWidget
 
-from ...geo.language import tr
+from ...geo.support.language import tr
 from .look import load_icon
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...geo.errors import InputError
-from ...geo.language import later, tr
-from ...geo.network import Network
-from ...geo.notes import Notes
+from ...geo.network.model import Network
 from ...geo.options.common import SiteOptions
-from ...geo.options.edits import EditOptions
+from ...geo.options.edit_options import EditOptions
 from ...geo.reading.filters import select_rows
-from ...geo.results.common import SOURCE_COLOUR
 from ...geo.results.result import Layer
+from ...geo.results.shared_layers import SOURCE_COLOUR
 from ...geo.results.styles import PALETTE, Plain, Swatch, style_categories
-from ...geo.study.model import Settings
+from ...geo.study.schema import Settings
+from ...geo.support.errors import InputError
+from ...geo.support.language import later, tr
+from ...geo.support.notes import Notes
 from .workbench import Workbench
 
 _EDITS = {
@@ -59,18 +59,20 @@ def _locate_sites(workbench: Workbench, role: str) -> gpd.GeoDataFrame | None:
     network, settings = workbench.network, workbench.document.settings()
     if network is None:
         return None
-    frame, given = network.frame, settings.get(role)
+    projection, given = network.projection, settings.get(role)
     if role in workbench.sites.points:
         points = workbench.sites.filter(role, settings)
-        return frame.make_features(points.shapes, {"site": points.table.names()}, points.table.rows)
+        return projection.make_features(
+            points.shapes, {"site": points.table.names()}, points.table.rows
+        )
     if given and isinstance(given, list):
         sites = pd.DataFrame(SiteOptions.read_one(role, given))
-        xy = frame.to_metres(sites[["x", "y"]].to_numpy())
-        return frame.make_features(shapely.points(xy), {"site": sites["name"].to_numpy()})
+        xy = projection.to_metres(sites[["x", "y"]].to_numpy())
+        return projection.make_features(shapely.points(xy), {"site": sites["name"].to_numpy()})
     if role == "sources" and not given and network.node_table and network.source_nodes is not None:
         table = network.node_table.take(network.source_nodes)
         only = SiteOptions.read_one("only_sources", settings.get("only_sources", ()))
         shapes = shapely.points(network.node_xy[network.source_nodes])
-        features = frame.make_features(shapes, {"site": table.names()}, table.rows)
+        features = projection.make_features(shapes, {"site": table.names()}, table.rows)
         return features[select_rows(table, only=only, notes=Notes())]
     return None

@@ -9,8 +9,8 @@ from qtpy.QtCore import QSize, Qt
 from qtpy.QtGui import QKeySequence
 from qtpy.QtWidgets import QAction, QMenu, QMessageBox, QToolBar, QToolButton
 
-from ...geo.language import get_language, tr
-from ...geo.version import program_version
+from ...geo.support.language import get_language, tr
+from ...geo.support.version import program_version
 from .look import load_icon
 from .widgets import make_action
 

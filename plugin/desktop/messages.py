@@ -6,10 +6,10 @@ import traceback
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QApplication, QFrame
 
-from ...geo.errors import InputError
-from ...geo.language import tr
 from ...geo.options.base import OptionError
-from ...geo.study.model import list_parameters
+from ...geo.study.schema import list_parameters
+from ...geo.support.errors import InputError
+from ...geo.support.language import tr
 from .forms.choices import name_choice
 from .widgets import in_row, make_button, make_label, set_role
 

@@ -7,21 +7,28 @@ from typing import Any
 from qtpy.QtWidgets import QDialog, QTabWidget, QWidget
 
 from ...geo.analyses import find_analysis
-from ...geo.language import tr
-from ...geo.network import Network
+from ...geo.network.model import Network
+from ...geo.network.preview import (
+    Preview,
+    caution_about,
+    describe_place,
+    describe_size,
+    preview_network,
+)
+from ...geo.network.topology_checks import topology_errors_of
 from ...geo.options.common import NetworkOptions
-from ...geo.preview import Preview, caution_about, describe_place, describe_size, preview_network
-from ...geo.results.common import plain_links
-from ...geo.study.model import Settings
+from ...geo.results.shared_layers import plain_links
+from ...geo.study.schema import Settings
+from ...geo.support.language import tr
 from ...reliability.progress import Progress
+from .background_worker import BackgroundWorker
 from .forms.form import Form
 from .map.canvas import MapCanvas
 from .map.scene import Scene
 from .map.viewport import bounds_of
 from .messages import explain, name_settings
-from .panels.faults import FaultList
-from .panels.rows import RowsView
-from .tasks import Lane
+from .panels.table_view import RowsView
+from .panels.topology_error_list import TopologyErrorList
 from .widgets import as_widget, in_column, in_row, make_button, make_label, scrolling
 
 _READING = tuple(name for name in NetworkOptions.model_fields if name != "network")
@@ -38,9 +45,9 @@ class OpeningDialog(QDialog):
         super().__init__(parent)
         self.settings: Settings = {"network": str(path)}
         self._proposed = self._loads = False
-        self.lane = Lane(self)
-        self.lane.failed.connect(self._report)
-        self.finished.connect(self.lane.cancel)
+        self.worker = BackgroundWorker(self)
+        self.worker.failed.connect(self._report)
+        self.finished.connect(self.worker.cancel)
         self.form = Form(
             find_analysis("isolation").options, names=_READING + _DAMAGE, usual=_USUAL + _DAMAGE
         )
@@ -48,7 +55,7 @@ class OpeningDialog(QDialog):
         self.table, self._scene = RowsView(), Scene(self)
         self._canvas = MapCanvas(self._scene)
         self._canvas.shows_legend = False
-        self.faults = FaultList(self._canvas)
+        self.topology_errors = TopologyErrorList(self._canvas)
         self.facts, self.problem = make_label(), make_label(role="problem")
         self._advice = make_label(role="caution")
         self.open_button = make_button(tr("Open"), self._accept_if_sound, "main")
@@ -61,7 +68,7 @@ class OpeningDialog(QDialog):
         side.setFixedWidth(370)
         self._tabs = QTabWidget()
         self._tabs.addTab(self.table, tr("Table"))
-        self._tabs.addTab(self.faults, self.faults.title)
+        self._tabs.addTab(self.topology_errors, self.topology_errors.title)
         views = in_column(self._canvas, self._tabs)
         views.setStretch(0, 3)
         views.setStretch(1, 2)
@@ -87,7 +94,7 @@ class OpeningDialog(QDialog):
         self._complain("")
         self._show_settings()
         work = partial(_preview, dict(self.settings), propose=not self._proposed)
-        self.lane.start(work, self._show)
+        self.worker.start(work, self._show)
 
     def _show(self, preview: Preview) -> None:
         typed = _DAMAGE if self.settings.keys() & _DAMAGE else ()  # Typed while it was being read.
@@ -110,8 +117,8 @@ class OpeningDialog(QDialog):
         self.table.show_rows(network.table.rows.head(_ROWS_SHOWN))
         self._scene.show_layers([plain_links(network, dark=True)])
         self._canvas.zoom_to(bounds_of(network.node_xy))
-        self.faults.show_network(network if self._loads else None, with_notes=False)
-        self._tabs.setTabText(1, self.faults.title)
+        self.topology_errors.show_network(network if self._loads else None, with_notes=False)
+        self._tabs.setTabText(1, self.topology_errors.title)
         if self._loads:
             notes = [*network.notes.warnings, *network.notes.assumptions][:_NOTES_SHOWN]
             facts = f"{describe_size(network)} {describe_place(network)}"
@@ -144,5 +151,5 @@ class OpeningDialog(QDialog):
 def _preview(settings: Settings, _progress: Progress, *, propose: bool) -> Preview:
     preview = preview_network(settings, propose=propose)
     if preview.network and not preview.obstacle:
-        preview.network.faults  # noqa: B018 - found now, off the window's thread
+        topology_errors_of(preview.network)  # Found now, off the window's thread
     return preview

@@ -6,17 +6,17 @@ from typing import Any
 
 from qtpy.QtCore import QObject, Signal
 
-from ...geo.language import tr
-from ...geo.network import Network
-from ...geo.results.common import plain_links
+from ...geo.analyses.runner import run_analysis
+from ...geo.network.model import Network
 from ...geo.results.result import Layer, Result
-from ...geo.running import run_analysis
+from ...geo.results.shared_layers import plain_links
+from ...geo.support.language import tr
 from .answer import Answer
+from .background_worker import explaining_compiler
 from .input_layers import SHOWN_SETTINGS, edit_layers, site_layers
 from .map.canvas import MapCanvas
 from .map.viewport import bounds_of
 from .signatures import Signature, sign
-from .tasks import explaining_compiler
 from .workbench import Workbench
 
 
@@ -48,7 +48,11 @@ class Presenter(QObject):
     def answer(self) -> Answer | None:
         """The answer to show. One for another network would lie in the wrong frame."""
         answer, network = self._workbench.answer(), self._workbench.network
-        return answer if answer and network and answer.network.frame == network.frame else None
+        return (
+            answer
+            if answer and network and answer.network.projection == network.projection
+            else None
+        )
 
     @property
     def result(self) -> Result | None:
@@ -156,8 +160,8 @@ class Presenter(QObject):
     def _follow_network(self) -> None:
         self.refresh()
         network = self._workbench.network
-        if network and (network.frame, network.table.origin) != self._place:
-            self._place = network.frame, network.table.origin
+        if network and (network.projection, network.table.origin) != self._place:
+            self._place = network.projection, network.table.origin
             self.zoom_to_network()
 
     def _follow_answer(self) -> None:

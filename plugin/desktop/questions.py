@@ -7,11 +7,11 @@ from itertools import count
 from typing import Any
 
 from ...geo.analyses import Analysis, find_analysis, list_analyses
-from ...geo.language import tr
 from ...geo.options.base import Parameter
 from ...geo.options.common import NetworkOptions, SiteOptions
-from ...geo.options.damage import DamageOptions
-from ...geo.study.model import OWN_KEYS, Settings, Study, combine, list_parameters
+from ...geo.options.damage_options import DamageOptions
+from ...geo.study.schema import OWN_KEYS, Settings, Study, combine, list_parameters
+from ...geo.support.language import tr
 
 FIRST_COMMAND = "isolation"
 _TOWN_OPTIONS = (NetworkOptions, SiteOptions, DamageOptions)

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from qtpy.QtCore import QLockFile, QObject, QTimer
 
-from ...geo.notes import Notes
-from ...geo.study.model import Fingerprints, Study
+from ...geo.study.schema import Fingerprints, Study
+from ...geo.support.notes import Notes
+from .background_worker import BackgroundWorker
 from .document import Document
-from .tasks import Lane
 
 _DELAY_MS = 500
 
@@ -32,7 +32,7 @@ class Recovery(QObject):
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._record_then_write)
-        self.lane = Lane(self)
+        self.worker = BackgroundWorker(self)
 
     def watch(self, document: Document) -> None:
         self._document = document
@@ -41,7 +41,7 @@ class Recovery(QObject):
 
     def _record_then_write(self) -> None:
         """Fingerprinting newly edited features reads their layer, so it is done off this thread."""
-        from ...geo.study.following import record_features
+        from ...geo.study.feature_matching import record_features
 
         if self._document:
             study, copy = self._document.study, deepcopy(self._document.study)
@@ -50,7 +50,7 @@ class Recovery(QObject):
                 study.fingerprints = copy.fingerprints
                 self.write()
 
-            self.lane.start(lambda _: record_features(copy), keep)
+            self.worker.start(lambda _: record_features(copy), keep)
 
     def write(self) -> None:
         if not (self._document and self._document.modified):
@@ -84,12 +84,12 @@ class Recovery(QObject):
 
 def read_orphan(copy: Path, notes: Notes) -> Study:
     """The study in a copy, pointing at the file that it was last saved to."""
-    from ...geo.study.following import follow_features
+    from ...geo.study.feature_matching import match_features
 
     kept = json.loads(copy.read_text(encoding="ascii"))
     prints = {key: Fingerprints(**each) for key, each in kept["fingerprints"].items()}
     study = Study(**kept | {"path": kept["path"] and Path(kept["path"]), "fingerprints": prints})
-    follow_features(study, notes)
+    match_features(study, notes)
     return study
 
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ...geo.reading.paths import split_layer
-from ...geo.study.model import Study
+from ...geo.study.schema import Study
 from .signatures import name_files
 
 

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from qtpy.QtCore import QObject, Signal
 
-from ...geo.errors import InputError
-from ...geo.network import Network
-from ...geo.notes import Notes
+from ...geo.network.model import Network
 from ...geo.options.common import SiteOptions
 from ...geo.reading.features import Features
 from ...geo.reading.filters import select_rows
 from ...geo.reading.points import read_points
-from ...geo.study.model import Settings, list_parameters
+from ...geo.study.schema import Settings, list_parameters
+from ...geo.support.errors import InputError
+from ...geo.support.notes import Notes
 from ...reliability.progress import Progress
+from .background_worker import BackgroundWorker
 from .signatures import Signature, name_files, sign
-from .tasks import Lane
 
 
 class SiteFiles(QObject):
@@ -26,7 +26,7 @@ class SiteFiles(QObject):
         super().__init__(parent)
         self.points: dict[str, Features] = {}
         """By the option that names the file."""
-        self.lane = Lane(self)
+        self.worker = BackgroundWorker(self)
         self._wanted: tuple[Network, Signature] | None = None
 
     def follow(self, network: Network, settings: Settings) -> None:
@@ -37,11 +37,11 @@ class SiteFiles(QObject):
         if (wanted := (network, sign({**files, "sites_crs": crs}))) != self._wanted:
             self._wanted = wanted
             self._keep({})
-            self.lane.start(partial(_read, network, files, crs), self._keep)
+            self.worker.start(partial(_read, network, files, crs), self._keep)
 
     def forget(self) -> None:
         """The points lie in a network's frame, so they go when it does."""
-        self.lane.cancel()
+        self.worker.cancel()
         self.points, self._wanted = {}, None
 
     def filter(self, role: str, settings: Settings) -> Features:
@@ -61,5 +61,5 @@ def _read(
     points = {}
     for name, path in files.items():
         with suppress(InputError):  # Running an analysis reports any fault.
-            points[name] = read_points(Path(path), network.frame, crs=crs, notes=Notes())
+            points[name] = read_points(Path(path), network.projection, crs=crs, notes=Notes())
     return points

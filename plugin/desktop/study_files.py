@@ -5,9 +5,9 @@ from pathlib import Path
 
 from qtpy.QtWidgets import QWidget
 
-from ...geo.language import tr
-from ...geo.notes import Notes
-from ...geo.study.model import Study
+from ...geo.study.schema import Study
+from ...geo.support.language import tr
+from ...geo.support.notes import Notes
 from . import dialogs
 from .document import Document
 

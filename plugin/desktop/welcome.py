@@ -7,7 +7,7 @@ from pathlib import Path
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QFrame, QWidget
 
-from ...geo.language import tr
+from ...geo.support.language import tr
 from .recovery import name_orphan
 from .widgets import as_tip, as_widget, in_column, in_row, make_button, make_label
 

@@ -15,18 +15,18 @@ from qtpy.QtCore import QSize, Qt
 from qtpy.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from qtpy.QtWidgets import QMainWindow, QWidget
 
-from ...geo.errors import InputError
-from ...geo.language import get_language, set_language, tr
-from ...geo.notes import Notes
-from ...geo.study.model import Settings, Study
+from ...geo.study.schema import Settings, Study
+from ...geo.support.errors import InputError
+from ...geo.support.language import get_language, set_language, tr
+from ...geo.support.notes import Notes
 from . import dialogs, study_files
+from .background_worker import BackgroundWorker
 from .document import Document
 from .look import translate_qt
 from .menus import build_menus
 from .messages import MessageBar
 from .preferences import Preferences
 from .recovery import Recovery, discard, read_orphan
-from .tasks import Lane
 from .welcome import Welcome
 from .widgets import as_widget, in_column
 
@@ -43,7 +43,7 @@ class MainWindow(QMainWindow):
         self.workspace: Workspace | None = None
         self.opening: OpeningDialog | None = None
         self.recovery = Recovery(preferences.folder / "recovery", self)
-        self.loading = Lane(self)
+        self.loading = BackgroundWorker(self)
         self.loading.failed.connect(self._report)
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)) * 0.97)

@@ -8,23 +8,24 @@ from pathlib import Path
 
 from qtpy.QtCore import QObject, Signal
 
-from ...geo.errors import InputError
-from ...geo.language import tr
-from ...geo.loading import load_network
-from ...geo.network import Network
-from ...geo.notes import Notes
+from ...geo.analyses.runner import run_analysis
+from ...geo.network.loading import load_network
+from ...geo.network.model import Network
+from ...geo.network.topology_checks import topology_errors_of
 from ...geo.options.common import NetworkOptions
-from ...geo.running import run_analysis
-from ...geo.study.following import follow_features
-from ...geo.study.model import Settings
+from ...geo.study.feature_matching import match_features
+from ...geo.study.schema import Settings
+from ...geo.support.errors import InputError
+from ...geo.support.language import tr
+from ...geo.support.notes import Notes
 from ...reliability.progress import Progress
 from .answer import Answer
+from .background_worker import BackgroundWorker, explaining_compiler
 from .document import Document
 from .questions import Question
 from .relinking import relink
 from .signatures import NetworkWatch, Signature, keep_network_settings, sign, sign_answer
 from .site_files import SiteFiles
-from .tasks import Lane, explaining_compiler
 
 _ANSWERS_KEPT, _NETWORKS_KEPT = 6, 3
 
@@ -42,9 +43,13 @@ class Workbench(QObject):
         self.document = document
         self.network: Network | None = None
         self.sites = SiteFiles(self)
-        self.loading, self.running, self.exporting = Lane(self), Lane(self), Lane(self)
-        self.lanes: list[Lane] = []
-        self.adopt(self.loading, self.running, self.exporting, self.sites.lane)
+        self.loading, self.running, self.exporting = (
+            BackgroundWorker(self),
+            BackgroundWorker(self),
+            BackgroundWorker(self),
+        )
+        self.workers: list[BackgroundWorker] = []
+        self.adopt(self.loading, self.running, self.exporting, self.sites.worker)
         self._watch = NetworkWatch()
         self._networks: deque[tuple[Signature, Network]] = deque(maxlen=_NETWORKS_KEPT)
         # Several are kept, so that undoing a change brings its answer back.
@@ -59,7 +64,7 @@ class Workbench(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self.lanes)
+        return any(worker.busy for worker in self.workers)
 
     @property
     def answering(self) -> bool:
@@ -70,11 +75,11 @@ class Workbench(QObject):
         self._answers, self._watch = earlier._answers, earlier._watch
         self.follow()
 
-    def adopt(self, *lanes: Lane) -> None:
+    def adopt(self, *workers: BackgroundWorker) -> None:
         """Report these lanes' errors, and cancel them with the rest."""
-        self.lanes += lanes
-        for lane in lanes:
-            lane.failed.connect(self.failed)
+        self.workers += workers
+        for worker in workers:
+            worker.failed.connect(self.failed)
 
     def answer(self, question: Question | None = None) -> Answer | None:
         """The answer for the present settings or, failing that, the latest one."""
@@ -128,7 +133,7 @@ class Workbench(QObject):
     def follow(self) -> None:
         """Catch up with the document, and with files that have changed on disk."""
         if self._watch.notice_change(self.document.study):
-            self._follow_features()
+            self._match_features()
         settings = self.document.settings()
         if (signature := _sign_network(settings)) != self._wanted_network:
             self._wanted_network = signature
@@ -148,25 +153,25 @@ class Workbench(QObject):
         """Stop the work that has a progress bar. Charts and previews carry on."""
         if self.loading.busy:
             self._wanted_network = None
-        for lane in (self.loading, self.running, self.exporting):
-            lane.cancel()
+        for worker in (self.loading, self.running, self.exporting):
+            worker.cancel()
 
     def stop(self) -> None:
         self.document.changed.disconnect(self.follow)
-        for lane in self.lanes:
-            lane.cancel()
+        for worker in self.workers:
+            worker.cancel()
 
     def relink(self, lost: Path, found: Path) -> None:
         study, notes = deepcopy(self.document.study), Notes()
         relink(study, lost, found)
-        follow_features(study, notes)
+        match_features(study, notes)
         self.document.start_over(study)
         if notes.warnings:
             self.noted.emit(" ".join(notes.warnings))
 
-    def _follow_features(self) -> None:
+    def _match_features(self) -> None:
         study, notes = deepcopy(self.document.study), Notes()
-        follow_features(study, notes)
+        match_features(study, notes)
         if study != self.document.study:
             self.document.start_over(study)
         self.noted.emit(
@@ -206,5 +211,5 @@ def _load(settings: Settings, progress: Progress) -> Network:
     progress.stage(tr("Reading the network"))
     network = load_network(NetworkOptions.read(keep_network_settings(settings)))
     progress.check()
-    network.faults  # noqa: B018 - found now, so that the window's thread need not wait for them
+    topology_errors_of(network)  # Found now, so that the window's thread need not wait for them
     return network

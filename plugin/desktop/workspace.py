@@ -6,7 +6,7 @@ from qtpy.QtCore import Qt
 from qtpy.QtGui import QGuiApplication, QKeySequence
 from qtpy.QtWidgets import QAction, QSplitter, QTabWidget, QWidget
 
-from ...geo.language import tr
+from ...geo.support.language import tr
 from .document import Document
 from .exporting import Exporter
 from .history import HistoryKeys
@@ -14,12 +14,12 @@ from .map.background import Background
 from .map.canvas import MapCanvas
 from .map.scene import Scene
 from .messages import MessageBar
-from .panels.answer import AnswerPanel
-from .panels.faults import FaultList
-from .panels.layers import LayerList
-from .panels.question import QuestionPanel
+from .panels.answer_panel import AnswerPanel
+from .panels.attribute_table import TablePanel
+from .panels.layer_list import LayerList
+from .panels.question_panel import QuestionPanel
 from .panels.status import StatusLine
-from .panels.table import TablePanel
+from .panels.topology_error_list import TopologyErrorList
 from .preferences import Preferences
 from .presenter import Presenter
 from .tools.tool import Context
@@ -38,7 +38,7 @@ class Workspace(QWidget):
         self.background = Background(canvas, messages, preferences)
         self.question = QuestionPanel(workbench)
         self.answer = AnswerPanel(workbench, self.presenter)
-        self.faults = FaultList(canvas)
+        self.topology_errors = TopologyErrorList(canvas)
         self.layers = LayerList(canvas.scene)
         self.table = TablePanel(canvas)
         context = Context(workbench, canvas, self.presenter, messages)
@@ -77,7 +77,7 @@ class Workspace(QWidget):
     def _lay_out(self) -> None:
         self.tabs = QTabWidget()
         self.tabs.addTab(self.question, tr("Question"))
-        self.tabs.addTab(self.faults, self.faults.title)
+        self.tabs.addTab(self.topology_errors, self.topology_errors.title)
         self.tabs.addTab(self.layers, tr("Layers"))
         on_map = in_column(self.tools, self.canvas)
         on_map.setSpacing(0)
@@ -130,10 +130,10 @@ class Workspace(QWidget):
 
     def _follow_network(self) -> None:
         network = self.workbench.network
-        self.faults.show_network(network)
-        self.tabs.setTabText(1, self.faults.title)
+        self.topology_errors.show_network(network)
+        self.tabs.setTabText(1, self.topology_errors.title)
         if network:
-            self.background.set_frame(network.frame)
+            self.background.set_projection(network.projection)
             self.canvas.settled.emit()
 
     def _follow_answer(self) -> None:

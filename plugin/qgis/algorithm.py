@@ -27,11 +27,11 @@ from qgis.PyQt.QtGui import QIcon
 from .catalogue import ICON, Analysis
 from .destination import begin_draft, check_destination, publish
 from .engine import Answer, find_engine, run_command
-from .errors import Cancelled, Problem
+from .exceptions import Cancelled, Problem
 from .inputs import Inputs, to_words
-from .language import tr
-from .loading import address_of, load_on_completion
 from .parameters import define_parameters
+from .project_layers import address_of, load_on_completion
+from .translation import tr
 
 
 class AnalysisAlgorithm(QgsProcessingAlgorithm):

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 
-from .errors import Problem
+from .exceptions import Problem
 from .inputs import find_file
-from .language import tr
+from .translation import tr
 
 
 def check_destination(target: Path, inputs: Iterable[Path], project: QgsProject | None) -> None:

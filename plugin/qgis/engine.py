@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from qgis.core import QgsApplication, QgsFeedback, QgsProcessingFeedback
 
 from .catalogue import load_catalogue
-from .errors import Problem
-from .language import get_language, tr
+from .exceptions import Problem
 from .process import Finished, clean_environment, launch_python, run_python
+from .translation import get_language, tr
 
 _COMMAND = ("-m", "quakeline.plugin")
 _BAD_INPUT, _MESSAGE_START = 2, "quakeline: "

@@ -12,9 +12,9 @@ from qgis.core import QgsFeedback, QgsProcessingFeedback
 
 from .catalogue import FOLDER, load_catalogue
 from .engine import choose_engine, last_words, own_folder
-from .errors import Problem
-from .language import tr
+from .exceptions import Problem
 from .process import clean_environment, run_python
+from .translation import tr
 
 _PYTHON_IN_ENVIRONMENT = "Scripts/python.exe" if os.name == "nt" else "bin/python"
 _SUITABLE = "import ensurepip, sys, venv; sys.exit(sys.version_info < (3, 11))"

@@ -19,10 +19,10 @@ from qgis.core import (
 )
 
 from .catalogue import Analysis, Option
-from .errors import Problem
-from .exporting import LayerExport
-from .language import tr
+from .exceptions import Problem
+from .layer_export import LayerExport
 from .parameters import FIELD_SUFFIX, TEXT_SUFFIX, as_text, is_file, takes_layer
+from .translation import tr
 
 # QGIS would guess at these files' encoding and columns, where the engine knows them.
 _LEFT_TO_THE_ENGINE = (".csv", ".xlsx", ".inp", ".xml", ".toml")

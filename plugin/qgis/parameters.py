@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from .catalogue import Analysis, Option
-from .language import tr
+from .translation import tr
 
 FIELD_SUFFIX, TEXT_SUFFIX = "_FIELD", "_TEXT"
 _Source = QgsProcessing.SourceType

@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
 from .catalogue import ICON
-from .language import tr
 from .provider import Provider
+from .translation import tr
 
 if TYPE_CHECKING:
     from .dock.dock import Dock

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from qgis.core import QgsApplication, QgsFeedback
 from qgis.PyQt.QtCore import QProcess, QProcessEnvironment, QThread
 
-from .errors import Cancelled, Problem
-from .language import tr
+from .exceptions import Cancelled, Problem
+from .translation import tr
 
 _DROPPED = (
     *("PYTHON", "PROJ_", "GDAL_", "QT_", "LD_LIBRARY_PATH", "DYLD_"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..progress import Progress
-from .climb import Loss, rank
+from .local_search import Loss, rank
 from .territory import NOBODY, Territory
 
 MOST_ASSIGNMENTS = 6000

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk
-from ..damage import Damage, GivenCause
+from ..damage import Damage, GivenEvent
 from ..states import States
 
 _CHUNKS_KEPT = 40
@@ -24,10 +24,10 @@ class SharedDamage:
         """The damage to these links and nodes, renumbered in the order given."""
         whole = self._damage
         survival = whole.link_survival[links], whole.node_survival[nodes]
-        if whole.given_cause is None:
+        if whole.given_event is None:
             return Damage(*survival)
-        given_cause = partial(_select, whole.given_cause, links, nodes)
-        return _Part(*survival, given_cause, whole=self, links=links, nodes=nodes)
+        given_event = partial(_select, whole.given_event, links, nodes)
+        return _Part(*survival, given_event, whole=self, links=links, nodes=nodes)
 
     def draw(self, chunk: Chunk) -> States:
         states = self._drawn.get(chunk) or self._damage.draw(chunk)
@@ -47,6 +47,6 @@ class _Part(Damage):
         return States(states.link_up[self.links], states.node_up[self.nodes], states.size)
 
 
-def _select(given: GivenCause, links: Ints, nodes: Ints, causes: Floats) -> tuple[Floats, Floats]:
-    link_survival, node_survival = given(causes)
+def _select(given: GivenEvent, links: Ints, nodes: Ints, events: Floats) -> tuple[Floats, Floats]:
+    link_survival, node_survival = given(events)
     return link_survival[:, links], node_survival[:, nodes]

@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..estimates import Z95, Estimate
 from ..progress import Progress
-from .by_hand import hand_over
-from .judge import Judge, to_loss
-from .planning import derive_seed
-from .sampled import SampledLoss
+from .area_evaluation import AreaEvaluator, to_loss
+from .districting import derive_seed
+from .manual_moves import hand_over
+from .surrogate import SampledLoss
 from .territory import NOBODY, AreaKey, Territory
 
 MOST_STEPS = 200
@@ -48,11 +48,15 @@ class Variants:
     Its error counts the sampling, the judge's own error and the whole effect of that scaling.
     """
 
-    def __init__(self, judge: Judge, progress: Progress) -> None:
-        self._judge, self._territory = judge, judge.territory
-        seed = derive_seed(judge.seed, "variants")
+    def __init__(self, evaluator: AreaEvaluator, progress: Progress) -> None:
+        self._evaluator, self._territory = evaluator, evaluator.territory
+        seed = derive_seed(evaluator.seed, "variants")
         self._sampled = SampledLoss(
-            judge.territory.graph, judge.damage, judge.terminal, seed=seed, progress=progress
+            evaluator.territory.graph,
+            evaluator.damage,
+            evaluator.terminal,
+            seed=seed,
+            progress=progress,
         )
         self._losses: dict[AreaKey, Floats] = {}
         self._growth: dict[AreaKey, list[Step]] = {}
@@ -108,12 +112,12 @@ class Variants:
 
     def _figure(self, members: Ints, chosen: Ints, progress: Progress) -> Estimate:
         progress.check()
-        judge, sampled = self._judge, self._sampled
-        anchor = judge.reliability(chosen, progress)
+        evaluator, sampled = self._evaluator, self._sampled
+        anchor = evaluator.reliability(chosen, progress)
         if self._territory.key(members) == self._territory.key(chosen):
             return anchor
-        if judge.finds_easy(members):
-            return judge.reliability(members, progress)
+        if evaluator.finds_easy(members):
+            return evaluator.reliability(members, progress)
 
         words, chosen_words = self._by_word(members), self._by_word(chosen)
         loss, chosen_loss = sampled.pool(words), sampled.pool(chosen_words)

@@ -18,11 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Ints, Words
+from ..bit_vectors import load, store
 from ..compiled import kernel
 from ..graph import Graph
-from ..rows import load, store
 from ..states import States, blank_rows
-from .least_degree import choose_order
+from .minimum_degree import choose_order
 
 Steps = NDArray[np.int32]
 """One row a step, which names three rows of words: the first gains what the others share."""

@@ -4,8 +4,8 @@
 along a searched `order`. What the `budget` refuses goes to `estimate`.
 """
 
-from .answer import Importance, Reliability
 from .assessment import assess, assess_links
 from .budget import Budget
+from .measures import Importance, Reliability
 
 __all__ = ["Budget", "Importance", "Reliability", "assess", "assess_links"]

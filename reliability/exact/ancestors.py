@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Words
 from ..compiled import kernel
-from .plan import LOST, NODE, OPEN, TWO_WAY_LINK, Step
+from .sweep_plan import LOST, NODE, OPEN, TWO_WAY_LINK, Step
 
 SLOTS = 14
 REACHED, FAILED = 1 << 15, 1 << 14

@@ -7,11 +7,11 @@ from ..arrays import Floats
 from ..damage import Damage
 from ..graph import Graph
 from ..progress import Progress
-from .answer import Importance, Reliability
 from .budget import Budget, Meter
 from .chance import Chance, both, trace_slopes
-from .estimate import estimate
-from .problem import Piece, Problem, pose
+from .k_terminal import Piece, Problem, pose
+from .measures import Importance, Reliability
+from .monte_carlo import estimate
 from .solver import Solver
 
 
@@ -60,7 +60,7 @@ def assess_links(
     meter = Meter(budget or Budget(), progress or Progress())
     found = _assess(problem, damage, meter, seed, slopes=True)
     simpler = problem.certain[: graph.link_count].any() or problem.graph.oneway.any()
-    if found.reliability.exact or damage.given_cause or not simpler:
+    if found.reliability.exact or damage.given_event or not simpler:
         return found
     # Without slopes, certain links drop out and opposite links pair up, so the rest may be easy.
     piece = pose(problem, problem.certain).piece
@@ -72,7 +72,7 @@ def _assess(
     problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool
 ) -> Importance:
     links = problem.graph.link_count
-    if damage.given_cause:
+    if damage.given_event:
         reliability, slope, slope_error = estimate(problem, damage, meter, seed, slopes=slopes)
         return Importance(reliability, slope[:links], slope_error[:links])
 

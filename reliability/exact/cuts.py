@@ -10,7 +10,7 @@ from ..arrays import Ints
 from ..compiled import kernel
 from ..graph import Graph
 from .budget import Meter
-from .problem import Link, Piece
+from .k_terminal import Link, Piece
 
 NOBODY = -1
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Ints
-from ..connectivity.reach import Reach
+from ..connectivity.reachability import Reach
 from ..damage import Damage
 from ..graph import Graph
 
@@ -34,11 +34,11 @@ def find_attainable(graph: Graph, damage: Damage, terminals: Ints, sources: Ints
     Without sources, they are those in the part that holds the most terminals.
     """
     # With a shared cause the chances are rough averages, and a 0 among them proves nothing.
-    node_stands = (damage.node_survival > 0) | bool(damage.given_cause)
-    link_stands = (damage.link_survival > 0) | bool(damage.given_cause)
+    node_stands = (damage.node_survival > 0) | bool(damage.given_event)
+    link_stands = (damage.link_survival > 0) | bool(damage.given_event)
     best = graph.keep_links(link_stands & node_stands[graph.tail] & node_stands[graph.head])
     if sources is None:
-        part = best.label_parts()[terminals]
+        part = best.label_components()[terminals]
         reached = part == np.bincount(part, node_stands[terminals]).argmax()
     else:
         reached = Reach(best, sources).undamaged[terminals]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Words
 from ..compiled import NO_BITS, ONE_BIT, kernel
-from .plan import LOST, NODE, OPEN, SLOTS, WON, Step
+from .sweep_plan import LOST, NODE, OPEN, SLOTS, WON, Step
 
 _EACH_ALONE = np.uint64(0xFEDC_BA98_7654_3210)
 _ONES = np.uint64(0x1111_1111_1111_1111)

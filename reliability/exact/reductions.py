@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from .chance import NEVER, SURE, Chance, both, both_given_either, either
-from .problem import Link, Piece
+from .k_terminal import Link, Piece
 
 TWO_WAY, OUT, IN = 0, 1, -1
 Way = tuple[int, int]

@@ -5,10 +5,10 @@ from contextlib import suppress
 from .budget import WORK_PER_CALL, WORK_PER_LINK, Meter, OverBudget
 from .chance import NEVER, SURE, Chance, both, given
 from .cuts import Side, find_sides, split_blocks
-from .order import first_order, improve_order
-from .problem import Link, Piece
+from .frontier import Sweep
+from .k_terminal import Link, Piece
 from .reductions import reduce_piece
-from .sweep import Sweep
+from .variable_order import first_order, improve_order
 
 _WORK_OF_SIDES = 100_000
 """A sweep forecast to take less is quicker than solving sides apart."""

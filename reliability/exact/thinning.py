@@ -11,10 +11,10 @@ from scipy.sparse import coo_array, eye_array
 from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats
-from ..connectivity.reach import Reach
+from ..connectivity.reachability import Reach
 from .budget import WORK_PER_CALL, WORK_PER_LINK, Meter
 from .chance import NEVER, SURE, Chance, both, trace_slopes
-from .problem import Piece, Problem, pose
+from .k_terminal import Piece, Problem, pose
 from .solver import Solver
 
 _PROBES = 64

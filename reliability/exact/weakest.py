@@ -11,15 +11,15 @@ from ..damage import Damage
 from ..estimates import share_error, share_interval
 from ..graph import Graph
 from ..progress import Progress
-from .answer import Reliability
 from .assessment import assess
 from .budget import WORK_PER_LINK, Budget, Meter, OverBudget
 from .cuts import split_blocks
-from .estimate import sample_plainly
-from .order import first_order, improve_order
+from .frontier import Sweep
+from .k_terminal import Piece, Problem, pose
+from .measures import Reliability
+from .monte_carlo import sample_plainly
 from .partitions import trace_reach
-from .problem import Piece, Problem, pose
-from .sweep import Sweep
+from .variable_order import first_order, improve_order
 
 
 class Weakest(NamedTuple):
@@ -48,7 +48,7 @@ def find_weakest(
     """
     problem = Problem.of(graph.two_way, damage, terminals, sources)
     meter = Meter(budget, progress)
-    reach = None if damage.given_cause else _reach_exactly(problem, meter)
+    reach = None if damage.given_event else _reach_exactly(problem, meter)
     error, floor = np.zeros(len(problem.terminals)), None
     if reach is None:
         samples, _, reached = sample_plainly(problem, damage, meter, seed)
@@ -80,7 +80,7 @@ def _reach_exactly(problem: Problem, meter: Meter) -> Floats | None:
     piece, _, name = pose(problem, problem.certain)
     meter.count(WORK_PER_LINK * len(piece.links))
     graph, names = piece.to_graph()
-    parts = graph.label_parts()
+    parts = graph.label_components()
     joined = {names[node] for node in np.flatnonzero(parts == parts[0])}
     blocks = split_blocks(replace(piece, terminals=piece.terminals & joined)) or []
     reach = np.zeros(len(name) + 1)

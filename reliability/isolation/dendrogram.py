@@ -43,7 +43,7 @@ class Dendrogram:
         """Number the clusters that form at heights up to the threshold, largest first."""
         merged = np.flatnonzero(self.height <= threshold)
         pairs = np.column_stack([merged, self.parent[merged]])
-        return Graph.of(len(self.parent), pairs).label_parts()
+        return Graph.of(len(self.parent), pairs).label_components()
 
     def main_branches(self, count: int) -> tuple[Ints, Floats]:
         """The branches with the most nodes at stake, and SciPy's linkage matrix among them."""

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Ints, Words
+from ..bit_vectors import has_bits, load
 from ..chunks import CHUNK_SIZE, WORDS
 from ..compiled import ONE_BIT, count_bits, kernel
 from ..connectivity.union_find import Labels
-from ..rows import has_bits, load
 
 Counts = NDArray[np.uint16]
 
@@ -32,22 +32,22 @@ def count_joined_pairs(labels: Labels, node_count: int) -> Counts:
         row = place * (2 * places - place - 1) // 2  # Where the pairs with later places begin.
         member = np.zeros((_LARGE, places, WORDS), dtype=np.uint64)
         size, end = np.zeros((2, node_count), dtype=np.int64)
-        large_parts = _count_small_parts(labels, row, size, end, member, joined)
-        for block in member[: -(-large_parts // CHUNK_SIZE)]:
+        large_components = _count_small_components(labels, row, size, end, member, joined)
+        for block in member[: -(-large_components // CHUNK_SIZE)]:
             _count_shared_bits(block, row, joined)
     return joined
 
 
 @kernel
-def _count_small_parts(
+def _count_small_components(
     labels: Labels, row: Ints, size: Ints, end: Ints, member: Words, joined: Counts
 ) -> int:
     """Also give each large part a bit in `member`, and return the number of those."""
-    places, large_parts = len(row), 0
-    named, by_part = np.empty(places, dtype=np.int64), np.empty(places, dtype=np.int64)
+    places, large_components = len(row), 0
+    named, by_component = np.empty(places, dtype=np.int64), np.empty(places, dtype=np.int64)
     for state in range(len(labels)):
         label, count, common = labels[state], 0, False
-        block, column, bit = _locate_bit(large_parts)
+        block, column, bit = _locate_bit(large_components)
         for place in range(places):
             if label[place] < 0:
                 member[block, place, column] |= bit
@@ -55,33 +55,33 @@ def _count_small_parts(
             else:
                 named[count], count = place, count + 1
                 size[label[place]] += 1
-        large_parts += common
+        large_components += common
 
         # A counting sort, which keeps each part's places in rising order.
         filled = 0
         for index in range(count):
-            part = label[named[index]]
-            if not end[part]:
-                end[part], filled = filled, filled + size[part]
-            by_part[end[part]] = named[index]
-            end[part] += 1
+            component = label[named[index]]
+            if not end[component]:
+                end[component], filled = filled, filled + size[component]
+            by_component[end[component]] = named[index]
+            end[component] += 1
 
         start = 0
         while start < count:
-            part = label[by_part[start]]
-            stop = end[part]
-            if size[part] * _LARGE > places:
-                block, column, bit = _locate_bit(large_parts)
+            component = label[by_component[start]]
+            stop = end[component]
+            if size[component] * _LARGE > places:
+                block, column, bit = _locate_bit(large_components)
                 for index in range(start, stop):
-                    member[block, by_part[index], column] |= bit
-                large_parts += 1
+                    member[block, by_component[index], column] |= bit
+                large_components += 1
             else:
                 for index in range(start, stop):
-                    offset = row[by_part[index]] - by_part[index] - 1
+                    offset = row[by_component[index]] - by_component[index] - 1
                     for other in range(index + 1, stop):
-                        joined[np.uint64(offset + by_part[np.uint64(other)])] += 1
-            start, size[part], end[part] = stop, 0, 0
-    return large_parts
+                        joined[np.uint64(offset + by_component[np.uint64(other)])] += 1
+            start, size[component], end[component] = stop, 0, 0
+    return large_components
 
 
 @kernel

@@ -1,4 +1,4 @@
 """How service comes back as damage is repaired (Hoshiya).
 
-A `Problem` is answered with an `Outlook`: by `exact` on a tree, and by `simulation` anywhere.
+A `Problem` is answered with an `RestorationResult`: by `exact` on a tree, and by `simulation` anywhere.
 """

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..chunks import Chunk
-from .problem import Problem
+from .restoration_problem import Problem
 from .zones import Zones, find_zones
 
 _VALUES_A_REPAIR = 50
@@ -41,9 +41,9 @@ def draw_batch(problem: Problem, chunk: Chunk) -> Batch:
     split, damage = problem.supply.split, problem.piece_damage
     link_count, element_count = len(problem.link_days), len(problem.element_days)
     piece_survival, node_survival = damage.link_survival, damage.node_survival
-    if damage.given_cause:
-        causes = chunk.generator("causes").random((chunk.size, 2))
-        piece_survival, node_survival = damage.given_cause(causes)
+    if damage.given_event:
+        events = chunk.generator("causes").random((chunk.size, 2))
+        piece_survival, node_survival = damage.given_event(events)
     luck = chunk.generator("links").random((chunk.size, split.graph.link_count))
     broken = luck >= piece_survival
     failed = chunk.generator("nodes").random((chunk.size, split.graph.node_count)) >= node_survival

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Floats, Ints
 from ..compiled import kernel
 from .batch import Batch
-from .problem import Priority, Problem
+from .restoration_problem import Priority, Problem
 from .zones import NO_REPAIR
 
 _SITE_WORTH = 1e9

@@ -13,11 +13,11 @@ from ..arrays import Floats, Ints
 from ..chunks import Chunk, choose_chunk_size, map_chunks
 from ..estimates import ColumnMeans, Estimate, Mean
 from ..progress import Progress
+from .accumulators import CurveTally, TimesTally
 from .batch import Batch, count_values, draw_batch
 from .crews import measure_from_sources, order_repairs, start_repairs
-from .outlook import TAIL, Course, Outlook, choose_days
-from .problem import Plan, Priority, Problem
-from .tally import CourseTally, TimesTally
+from .restoration_problem import Plan, Priority, Problem
+from .restoration_result import TAIL, RestorationCurve, RestorationResult, choose_days
 
 Outcome = TypeVar("Outcome")
 _PILOT_SAMPLES = 200
@@ -37,11 +37,11 @@ class Played(NamedTuple):
 class Simulation:
     """The first plan in full, and every plan's course."""
 
-    outlook: Outlook
+    restoration: RestorationResult
     bands: dict[int, Floats]
     starts: ColumnMeans
     """The day on which each element's repair starts, in the samples that repair it."""
-    courses: dict[Plan, Course]
+    curves: dict[Plan, RestorationCurve]
     differences: dict[Plan, Estimate]
     """Each plan's `mean_days` less the first's. Sharing the damage makes this error small."""
 
@@ -62,7 +62,7 @@ def simulate(
     days = [np.union1d(choose_days(horizon), chosen_days) for horizon in horizons]
     days[0] = days[0] if curve_days is None else curve_days
 
-    tallies = [CourseTally(problem.share, each) for each in days]
+    tallies = [CurveTally(problem.share, each) for each in days]
     differences = [Mean() for _ in plans]
     rejoin = TimesTally(problem.supply.split.graph.node_count, np.unique(chosen_days))
     service = TimesTally(len(problem.share), days[0])
@@ -75,12 +75,12 @@ def simulate(
         service.add(record.service[0])
         starts.add(record.start, where=np.isfinite(record.start))
 
-    courses = {plan: tally.course() for plan, tally in zip(plans, tallies, strict=True)}
+    curves = {plan: tally.curve() for plan, tally in zip(plans, tallies, strict=True)}
     return Simulation(
-        Outlook(courses[plans[0]], rejoin.times(), service.times()),
+        RestorationResult(curves[plans[0]], rejoin.times(), service.times()),
         tallies[0].bands(),
         starts,
-        courses,
+        curves,
         {plan: mean.estimate() for plan, mean in zip(plans, differences, strict=True)},
     )
 
@@ -146,13 +146,13 @@ def _record(problem: Problem, batch: Batch, played: Iterator[Played]) -> _Record
 
 
 def _find_horizons(problem: Problem, plan_count: int, pilot: Iterator[_Record]) -> list[float]:
-    tallies = [CourseTally(problem.share, np.zeros(1)) for _ in range(plan_count)]
+    tallies = [CurveTally(problem.share, np.zeros(1)) for _ in range(plan_count)]
     for record in pilot:
         for tally, times in zip(tallies, record.service, strict=True):
             tally.add(times)
     # Where the pilot saw no loss, rarer earthquakes will still need a repair or two.
     usual = 3 * problem.link_days.max(initial=0)
-    losses = [1 - tally.course().served[0] for tally in tallies]
+    losses = [1 - tally.curve().served[0] for tally in tallies]
     return [
         tally.day_for(1 - TAIL * loss) if loss else usual
         for tally, loss in zip(tallies, losses, strict=True)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .problem import Problem
+from .restoration_problem import Problem
 
 _BATCH_VALUES = 2**18
 

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Floats, Ints
-from .gaps import SUPPLIED, Gaps
-from .problem import NO_CANDIDATE, Plan, Problem
+from .contraction import SUPPLIED, Contraction
+from .retrofit_problem import NO_CANDIDATE, Plan, Problem
 
 MOST_BUNDLES = 500
 _MOST_NODES = 20_000
@@ -22,7 +22,7 @@ Bundle = frozenset[int]
 
 
 def find_bundles(
-    problem: Problem, gaps: Gaps, held: Plan, random: np.random.Generator
+    problem: Problem, contraction: Contraction, held: Plan, random: np.random.Generator
 ) -> list[Bundle]:
     """The most promising bundles. Routes favour the candidates that are already `held`."""
     # The jitter breaks ties alike in all states, but differently in each call.
@@ -30,21 +30,21 @@ def find_bundles(
     toll = (problem.cost + 1e-3 * typical) * random.uniform(1, 1.2, len(problem.cost))
     toll = np.append(toll, 1e-6 * typical)
     toll[list(held)] *= 1e-3
-    routes = _trace_routes(gaps, toll)
+    routes = _trace_routes(contraction, toll)
 
     credit: dict[Bundle, float] = defaultdict(float)
     if problem.all_or_nothing:
         needs: dict[int, Bundle] = defaultdict(frozenset)
-        left = gaps.cut_off.copy()
+        left = contraction.cut_off.copy()
         for node, (bundle, _) in routes.items():
-            if gaps.weight[node]:
-                needs[gaps.state[node]] |= bundle
-                left[gaps.state[node]] -= gaps.weight[node]
+            if contraction.weight[node]:
+                needs[contraction.state[node]] |= bundle
+                left[contraction.state[node]] -= contraction.weight[node]
         for state, bundle in needs.items():
             credit[bundle] += left[state] == 0
     else:
         for node, (bundle, weight) in routes.items():
-            credit[bundle] += weight if gaps.weight[node] else 0
+            credit[bundle] += weight if contraction.weight[node] else 0
 
     promise = {
         bundle: worth / toll[list(bundle)].sum()
@@ -54,11 +54,11 @@ def find_bundles(
     return sorted(promise, key=promise.__getitem__, reverse=True)[:MOST_BUNDLES]
 
 
-def _trace_routes(gaps: Gaps, toll: Floats) -> dict[int, tuple[Bundle, float]]:
+def _trace_routes(contraction: Contraction, toll: Floats) -> dict[int, tuple[Bundle, float]]:
     """For each node of the first states: the candidates on its cheapest route, and its demand."""
-    last_state = gaps.state[min(_MOST_NODES, len(gaps.state) - 1)]
-    count = int(np.searchsorted(gaps.state, last_state, side="right"))
-    origin, target, candidate = _cheapest_arcs(gaps, toll, count)
+    last_state = contraction.state[min(_MOST_NODES, len(contraction.state) - 1)]
+    count = int(np.searchsorted(contraction.state, last_state, side="right"))
+    origin, target, candidate = _cheapest_arcs(contraction, toll, count)
     matrix = csr_array((toll[candidate], (origin, target)), shape=(count, count))
     distance, previous = dijkstra(matrix, indices=SUPPLIED, return_predecessors=True)
 
@@ -68,14 +68,14 @@ def _trace_routes(gaps: Gaps, toll: Floats) -> dict[int, tuple[Bundle, float]]:
     for before, node, closer in np.column_stack([origin, target, candidate])[used].tolist():
         if before in routes and len(routes[before][0]) < _LONGEST:
             bundle, weight = routes[before]
-            routes[node] = ((bundle | {closer}) - {NO_CANDIDATE}, weight + gaps.weight[node])
+            routes[node] = ((bundle | {closer}) - {NO_CANDIDATE}, weight + contraction.weight[node])
     return routes
 
 
-def _cheapest_arcs(gaps: Gaps, toll: Floats, count: int) -> tuple[Ints, Ints, Ints]:
+def _cheapest_arcs(contraction: Contraction, toll: Floats, count: int) -> tuple[Ints, Ints, Ints]:
     """The arcs among the first `count` nodes, keeping the cheapest of those in parallel."""
-    arcs = gaps.graph.arcs
-    origin, target, candidate = arcs.origin, arcs.target, gaps.candidate[arcs.link]
+    arcs = contraction.graph.arcs
+    origin, target, candidate = arcs.origin, arcs.target, contraction.candidate[arcs.link]
     inside = np.flatnonzero((origin < count) & (target < count))
     by_toll = inside[np.argsort(toll[candidate[inside]], kind="stable")]
     kept = by_toll[np.unique((origin * count + target)[by_toll], return_index=True)[1]]

@@ -14,11 +14,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, map_chunks
 from ..damage import Damage
-from ..every_state import EveryState
+from ..enumeration import EveryState
 from ..progress import Progress
 from ..states import States
-from .ledger import Ledger, Moves
-from .problem import NO_CANDIDATE, Plan, Problem
+from .marginal_gain import MarginalGains, Moves
+from .retrofit_problem import NO_CANDIDATE, Plan, Problem
 
 MOST_STATES = 1 << 20
 MOST_WORK = 200_000_000
@@ -27,7 +27,7 @@ MOST_WORK = 200_000_000
 
 def is_small(problem: Problem, most_states: int) -> bool:
     affordable = min(most_states, MOST_WORK // problem.split.graph.link_count)
-    return problem.damage.given_cause is None and _list_states(problem).count <= affordable
+    return problem.damage.given_event is None and _list_states(problem).count <= affordable
 
 
 def to_states(every: EveryState, link_count: int, chunk: Chunk) -> States:
@@ -36,7 +36,7 @@ def to_states(every: EveryState, link_count: int, chunk: Chunk) -> States:
     return States(up[:link_count], up[link_count:], chunk.size)
 
 
-class EveryPlan(Ledger):
+class EveryPlan(MarginalGains):
     """A ledger with exact gains, for a problem that `is_small`."""
 
     def __init__(self, problem: Problem, progress: Progress) -> None:

@@ -11,59 +11,59 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import Progress
-from .engine import buy_most_important, count_passes, judge_by_engine, needs_engine
+from .contraction import sample_contraction
 from .enumerated import MOST_STATES, EveryPlan, is_small
-from .gaps import sample_gaps
-from .judging import Verdict, judge_by_samples, judge_exactly
-from .problem import Plan, Problem
-from .rules import buy_in_order, buy_worst_links, count_cuts
-from .sampled import open_ledger
-from .search import Ranked, rank, search
+from .exact_evaluation import buy_most_important, count_passes, evaluate_by_solver, needs_solver
+from .greedy import Ranked, rank, search
+from .heuristics import buy_in_order, buy_worst_links, count_cuts
+from .marginal_gain import track_gains
+from .plan_evaluation import Evaluation, evaluate_by_samples, evaluate_exactly
+from .retrofit_problem import Plan, Problem
 
-Judge = Callable[[Sequence[Plan]], list[Verdict]]
+Evaluator = Callable[[Sequence[Plan]], list[Evaluation]]
 
 _STREAM = 1 << 64
 """Seeds this far apart keep the states of the search, the trial and the verdict separate."""
 _SEARCH_WORK = 100_000_000
 """States times links. A search uses up to ten times the samples asked for, within this."""
-_VERDICT_WORK = 3_000_000_000
+_EVALUATION_WORK = 3_000_000_000
 """States times links times points on the curve."""
 _MOST_POINTS = 100
 
 
 @dataclass(frozen=True)
-class Course:
+class BenefitCurve:
     """A plan, with verdicts on its first so many candidates: always on none and on all."""
 
     plan: Plan
-    verdicts: dict[int, Verdict]
+    evaluations: dict[int, Evaluation]
 
     @property
-    def final(self) -> Verdict:
-        return self.verdicts[len(self.plan)]
+    def final(self) -> Evaluation:
+        return self.evaluations[len(self.plan)]
 
 
 @dataclass(frozen=True)
 class Retrofit:
-    chosen: Course
-    most_often_cut: Course
-    weakest: Course
+    chosen: BenefitCurve
+    most_often_cut: BenefitCurve
+    weakest: BenefitCurve
     together: list[Plan]
     """Sets of the chosen that gain far more as a whole than singly."""
     by_rule: bool
     """Whether the chosen plan is a rule's, in its order, rather than in order of gain for cost."""
     search_samples: int
     """The states on which the plan was chosen; 0 where it is proven the best of all plans."""
-    verdict_samples: int
+    evaluation_samples: int
     """The fresh states on which all were measured; 0 where they were calculated."""
 
 
 class _Choice(NamedTuple):
     ranked: Ranked
-    judge: Judge
+    evaluate: Evaluator
     points: int
     search_samples: int
-    verdict_samples: int
+    evaluation_samples: int
 
 
 def plan_retrofit(
@@ -72,7 +72,7 @@ def plan_retrofit(
     samples: int,
     seed: int,
     progress: Progress,
-    on_judging: Callable[[], None] = lambda: None,
+    on_evaluating: Callable[[], None] = lambda: None,
     most_states: int = MOST_STATES,
 ) -> Retrofit:
     """Find the best plan if the problem is small, and otherwise a good one."""
@@ -84,9 +84,9 @@ def plan_retrofit(
     else:
         by_total_cuts = buy_in_order(problem, problem.add_up(cuts))
         choice = _choose_on_samples(problem, [*rules, by_total_cuts], samples, seed, progress)
-    on_judging()
+    on_evaluating()
     chosen, most_often_cut, weakest = _follow(
-        choice.judge, choice.ranked.plan, rules, choice.points
+        choice.evaluate, choice.ranked.plan, rules, choice.points
     )
     return Retrofit(
         chosen,
@@ -95,7 +95,7 @@ def plan_retrofit(
         choice.ranked.together,
         choice.ranked.by_rule,
         choice.search_samples,
-        choice.verdict_samples,
+        choice.evaluation_samples,
     )
 
 
@@ -104,21 +104,25 @@ def _compare_all(problem: Problem, progress: Progress) -> _Choice:
     best = every.find_best()
     ranked = rank(every, best, [*combinations(best, 2), *combinations(best, 3)], progress)
     return _Choice(
-        ranked, partial(judge_exactly, every), _MOST_POINTS, search_samples=0, verdict_samples=0
+        ranked,
+        partial(evaluate_exactly, every),
+        _MOST_POINTS,
+        search_samples=0,
+        evaluation_samples=0,
     )
 
 
 def _choose_on_samples(
     problem: Problem, starts: list[Plan], samples: int, seed: int, progress: Progress
 ) -> _Choice:
-    if needs_engine(problem, samples, progress):
+    if needs_solver(problem, samples, progress):
         starts = [buy_most_important(problem, seed + _STREAM, progress), *starts]
-        measure = partial(judge_by_engine, problem, progress=progress)
+        measure = partial(evaluate_by_solver, problem, progress=progress)
         fresh, points = 0, count_passes(problem)
     else:
-        measure = partial(judge_by_samples, problem, samples=samples, progress=progress)
+        measure = partial(evaluate_by_samples, problem, samples=samples, progress=progress)
         work = samples * problem.split.graph.link_count
-        fresh, points = samples, int(np.clip(_VERDICT_WORK // work, 10, _MOST_POINTS))
+        fresh, points = samples, int(np.clip(_EVALUATION_WORK // work, 10, _MOST_POINTS))
 
     ranked, searched = _search(problem, starts, samples, seed + _STREAM, progress)
     if problem.all_or_nothing:
@@ -126,7 +130,7 @@ def _choose_on_samples(
         broad = _search(_broaden(problem), starts, samples, seed + _STREAM, progress)[0]
         rivals = [broad, ranked, *(Ranked(plan, [], by_rule=True) for plan in starts)]
         trial = measure([rival.plan for rival in rivals], seed=seed + 2 * _STREAM)
-        ranked = rivals[int(np.argmax([verdict.score.value for verdict in trial]))]
+        ranked = rivals[int(np.argmax([evaluation.score.value for evaluation in trial]))]
     return _Choice(ranked, partial(measure, seed=seed), points, searched, fresh)
 
 
@@ -134,9 +138,11 @@ def _search(
     problem: Problem, starts: list[Plan], samples: int, seed: int, progress: Progress
 ) -> tuple[Ranked, int]:
     wanted = max(samples, min(10 * samples, _SEARCH_WORK // problem.split.graph.link_count))
-    gaps = sample_gaps(problem, samples=wanted, seed=seed, progress=progress)
+    contraction = sample_contraction(problem, samples=wanted, seed=seed, progress=progress)
     progress.expect(None)
-    return search(open_ledger(problem, gaps), gaps, starts, seed, progress), len(gaps.cut_off)
+    return search(track_gains(problem, contraction), contraction, starts, seed, progress), len(
+        contraction.cut_off
+    )
 
 
 def _broaden(problem: Problem) -> Problem:
@@ -146,12 +152,15 @@ def _broaden(problem: Problem) -> Problem:
     return replace(problem, supply=None if everywhere else supply, all_or_nothing=False)
 
 
-def _follow(judge: Judge, plan: Plan, rules: list[Plan], points: int) -> list[Course]:
+def _follow(evaluate: Evaluator, plan: Plan, rules: list[Plan], points: int) -> list[BenefitCurve]:
     """Judge the plan at so many points along its way, and the rules at fewer."""
     stops = [(plan, _choose_stops(len(plan), points))]
     stops += [(rule, _choose_stops(len(rule), 1 + points // 5)) for rule in rules]
-    verdicts = iter(judge([each[:length] for each, lengths in stops for length in lengths]))
-    return [Course(each, {length: next(verdicts) for length in lengths}) for each, lengths in stops]
+    evaluations = iter(evaluate([each[:length] for each, lengths in stops for length in lengths]))
+    return [
+        BenefitCurve(each, {length: next(evaluations) for length in lengths})
+        for each, lengths in stops
+    ]
 
 
 def _choose_stops(length: int, points: int) -> list[int]:

@@ -52,7 +52,7 @@ class Exposure:
         return failed
 
     def survival_given(self, positions: Floats) -> tuple[Floats, Floats]:
-        """Survival of 0 or 1 at each position, as `Damage.given_cause` asks."""
+        """Survival of 0 or 1 at each position, as `Damage.given_event` asks."""
         starts = range(0, max(len(positions), 1), CHUNK_SIZE)
         batches = (positions[start : start + CHUNK_SIZE] for start in starts)
         up = np.vstack([~unpack(self.failed(batch), len(batch)).T for batch in batches])

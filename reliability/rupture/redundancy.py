@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Bools, Ints
 from ..chunks import CHUNK_SIZE
-from ..connectivity.reach import Reach
+from ..connectivity.reachability import Reach
 from ..graph import Graph
 from ..states import States, first_bits, pack, unpack
 

@@ -50,7 +50,7 @@ def test_every_command_agrees_with_enumeration(ask, tmp_path, village, crs, suff
     cut_off = people.sum() * (1 - served(village))
     assert 0 < cut_off < people.sum()
     isolation = ask("isolation", *given)
-    assert holds(isolation, "expected_parts", village.expect(village.count_parts))
+    assert holds(isolation, "expected_parts", village.expect(village.count_components))
     assert holds(isolation, "expected_cut_off", cut_off)
     assert holds(ask("access", *given), "expected_cut_off", cut_off)
     assert holds(ask("reliability", *given), "reliability", village.reach_all(village.demands))

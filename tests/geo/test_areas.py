@@ -4,10 +4,10 @@ import pytest
 import shapely
 
 from quakeline.geo import analyse, run_study
-from quakeline.geo.errors import InputError
-from quakeline.geo.language import set_language
 from quakeline.geo.study.file import write_study
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
+from quakeline.geo.support.errors import InputError
+from quakeline.geo.support.language import set_language
 from quakeline.reliability.progress import Progress
 
 from support.data import real

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quakeline.geo.analyses import find_analysis
-from quakeline.geo.running import run_analysis
+from quakeline.geo.analyses.runner import run_analysis
 from quakeline.reliability.progress import Progress
 
 from support.data import real

@@ -3,9 +3,9 @@ import pytest
 import shapely
 
 from quakeline.geo import InputError, read_network
-from quakeline.geo.notes import Notes
-from quakeline.geo.options.damage import DamageOptions
-from quakeline.geo.survival import load_damage
+from quakeline.geo.damage.survival import load_damage
+from quakeline.geo.options.damage_options import DamageOptions
+from quakeline.geo.support.notes import Notes
 
 from support.networks import WATER_MODEL, attach, count
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from quakeline.geo import InputError, analyse, network_from_geodataframe, read_network
-from quakeline.geo.hazard.zone import FaultZone
+from quakeline.geo.hazard.fault_plane import FaultZone
+from quakeline.geo.network.topology_checks import topology_errors_of
 from quakeline.geo.sample.town import write_sample
 from quakeline.reliability.progress import Progress
 from quakeline.reliability.rupture.lattice import spread_points
@@ -105,7 +106,7 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
     weak = (network.node_xy[:, None] == xy[2:4]).all(axis=2).any(axis=1)
     node_up = (rupture_distances(zone, magnitude, positions, network.node_xy) > node_km) | ~weak
     margin = np.transpose(margins)
-    link_up, found_node_up = explorer.threat.exposure(magnitude).survival_given(positions)
+    link_up, found_node_up = explorer.hazard_model.exposure(magnitude).survival_given(positions)
     assert (found_node_up == node_up).all()
     assert not link_up[margin <= 0].any()
     assert link_up[margin > 0.1].all()  # Brute force sees the link only every 150 m.
@@ -117,7 +118,7 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
             for state in zip(link_up, node_up, strict=True)
         ]
     )
-    picture, exact = (explorer.picture(magnitude, exact=each) for each in (False, True))
+    picture, exact = (explorer.at_magnitude(magnitude, exact=each) for each in (False, True))
     assert picture.node_supply == approx(reached.mean(axis=0))
     assert picture.reliability.value == approx(reached.all(axis=1).mean())
     assert picture.served.value == approx(reached.mean())
@@ -127,12 +128,12 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
 @pytest.mark.parametrize(("way", "expected"), [("B", [[4, 6], [6, 12]]), ("T", [[6, 4], [12, 6]])])
 def test_a_critical_distance_changes_evenly_along_a_feature_as_drawn(way, expected):
     lines = ["0 0,1000 0,4000 0", "1000 0,1000 500"]
-    frame = make_frame(lines, near=[4, 1], far=[12, 1], way=[way, "B"])
+    projection = make_frame(lines, near=[4, 1], far=[12, 1], way=[way, "B"])
     explorer = explore(
-        network_from_geodataframe(frame, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
+        network_from_geodataframe(projection, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
         critical_distance="near", critical_distance_end="far",
     )  # fmt: skip
-    assert explorer.picture(6).link_km.tolist() == [*expected, [1, 1]]
+    assert explorer.at_magnitude(6).link_km.tolist() == [*expected, [1, 1]]
 
 
 def test_a_bearable_acceleration_gives_a_distance_at_each_magnitude():
@@ -265,17 +266,17 @@ def test_the_method_is_chosen_by_size():
 
 def test_workers_do_not_change_the_answer():
     explorer = explore(make_bridge(), **BRIDGE, set_survival="3=0.5")
-    one, three = (explorer.picture(7, progress=Progress(workers=count)) for count in (1, 3))
+    one, three = (explorer.at_magnitude(7, progress=Progress(workers=count)) for count in (1, 3))
     assert (one.node_supply == three.node_supply).all()
 
 
 def test_a_moved_zone_is_explored_afresh():
     explorer = explore(make_bridge(), **{**BRIDGE, "zone": FLAT})
-    before = explorer.picture(7).reliability
-    assert explorer.with_zone(FaultZone(**DIPPING)).picture(7).reliability.value == approx(
+    before = explorer.at_magnitude(7).reliability
+    assert explorer.with_zone(FaultZone(**DIPPING)).at_magnitude(7).reliability.value == approx(
         0.59820, abs=1e-5
     )
-    assert explorer.picture(7).reliability == before
+    assert explorer.at_magnitude(7).reliability == before
 
 
 def test_a_distant_zone_gets_a_plain_message():
@@ -295,7 +296,7 @@ def test_a_network_that_bears_everything_gets_a_plain_message():
 def test_the_sample_town(tmp_path):
     town = write_sample(tmp_path).with_suffix(".gpkg")
     network = read_network(town, layer="gas_pipes")
-    assert not network.faults
+    assert not topology_errors_of(network)
     layers = {"zone": "fault_zone", "borings": "borings", "sources": "gas_supplies"}
     settings = {option: f"{town}|{layer}" for option, layer in layers.items()}
     result = analyse("fault-zone", network, **settings, magnitude="5.8,6.4,7", regions=0)

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from quakeline.geo import run_study
-from quakeline.geo.notes import Notes
 from quakeline.geo.study.file import read_study, write_study
+from quakeline.geo.support.notes import Notes
 
 FOLDER = Path(__file__).parents[1] / "fixtures/format1"
 

@@ -16,10 +16,11 @@ import openpyxl
 import pytest
 
 from quakeline.geo import InputError, read_network
-from quakeline.geo.notes import Notes
-from quakeline.geo.options.damage import DamageOptions
+from quakeline.geo.damage.survival import load_damage
+from quakeline.geo.network.topology_checks import topology_errors_of
+from quakeline.geo.options.damage_options import DamageOptions
 from quakeline.geo.study.file import locating_errors, read_study, write_study
-from quakeline.geo.survival import load_damage
+from quakeline.geo.support.notes import Notes
 
 from support.files import write_shapes
 from support.networks import WATER_MODEL, attach, join
@@ -87,7 +88,7 @@ def test_lines_as_text(tmp_path):
     fuzz(
         tmp_path / "a.csv",
         (FIXTURES / "roads.csv").read_bytes(),
-        lambda path: read_network(path, crs="local").faults,
+        lambda path: topology_errors_of(read_network(path, crs="local")),
     )
 
 

@@ -6,20 +6,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from quakeline.geo.errors import InputError
-from quakeline.geo.hazard import liquefaction
-from quakeline.geo.hazard.fragility import repair_rate
-from quakeline.geo.hazard.ground_motion import (
+from quakeline.geo.damage import liquefaction
+from quakeline.geo.damage.fragility import repair_rate
+from quakeline.geo.damage.pipe_strain import Ground, Pipe, straight_strain, tee_factors
+from quakeline.geo.hazard.attenuation import (
     GRAVITY_GAL,
     Attenuation,
     amplify,
     jma_intensity,
     pgv_of_intensity,
 )
-from quakeline.geo.hazard.models import load_models, read_builtin
-from quakeline.geo.hazard.pipe_strain import Ground, Pipe, straight_strain, tee_factors
-from quakeline.geo.hazard.zone import FaultZone
-from quakeline.geo.notes import Notes
+from quakeline.geo.hazard.coefficients import load_models, read_builtin
+from quakeline.geo.hazard.fault_plane import FaultZone
+from quakeline.geo.support.errors import InputError
+from quakeline.geo.support.notes import Notes
 
 MODELS = read_builtin()
 PWRI = Attenuation("pwri", "crustal", MODELS)

@@ -13,7 +13,7 @@ import pytest
 
 from quakeline.geo import InputError, read_network, run_study
 from quakeline.geo.study.file import write_study
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
 
 from support.files import write_shapes
 

@@ -6,9 +6,10 @@ import zipfile
 import pyogrio
 import pytest
 
-from quakeline.geo import InputError, limits, read_network
+from quakeline.geo import InputError, read_network
 from quakeline.geo.reading.features import MissingCrs
 from quakeline.geo.reading.vector import SeveralLayers
+from quakeline.geo.support import limits
 
 from support.files import make_frame, write_shapes
 from support.networks import count
@@ -40,7 +41,7 @@ def test_a_missing_prj_is_asked_about_never_guessed(roads):
     with pytest.raises(MissingCrs, match=r"--crs. Likely: .*or local"):
         read_network(roads)
     assert read_network(roads, crs="local").length_km.sum() == 0.2
-    assert read_network(roads, crs="ＥＰＳＧ：６６７７").frame.source.to_epsg() == 6677
+    assert read_network(roads, crs="ＥＰＳＧ：６６７７").projection.source.to_epsg() == 6677
 
 
 @pytest.mark.parametrize("suffix", [".shx", ".dbf"])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from quakeline.geo import InputError, read_network
-from quakeline.geo.notes import Notes
 from quakeline.geo.reading.vector import read_vector
+from quakeline.geo.support.notes import Notes
 
 from support.data import real
 from support.networks import attach, count
@@ -48,7 +48,7 @@ def test_motorways_too_wide_for_a_flat_map_keep_their_true_lengths():
     assert count(network)[2] == 215
     assert "too wide for one flat map" in network.notes.warnings[0]
     okinawa = np.argsort(network.node_xy[network.graph.tail, 0])[:50]
-    shapes = network.frame.export(network.link_frame().iloc[okinawa]).to_crs(6683)
+    shapes = network.projection.export(network.link_frame().iloc[okinawa]).to_crs(6683)
     assert network.length_km[okinawa].sum() == pytest.approx(shapes.length.sum() / 1000, rel=2e-4)
 
 

@@ -7,10 +7,9 @@ import pytest
 
 from quakeline.geo import InputError, analyse
 from quakeline.geo.analyses import list_analyses
-from quakeline.geo.language import set_language
-from quakeline.geo.report.page import load_wording, render_report
-from quakeline.geo.report.saving import write_report
-from quakeline.geo.report.settings import write_command
+from quakeline.geo.report.page import load_wording, render_report, write_report
+from quakeline.geo.report.run_settings import write_command
+from quakeline.geo.support.language import set_language
 from quakeline.reliability.progress import Progress
 
 from support.files import write_shapes

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from quakeline.geo.analyses import find_analysis
-from quakeline.geo.running import run_analysis
+from quakeline.geo.analyses.runner import run_analysis
 from quakeline.reliability.progress import Progress
-from quakeline.reliability.restoration import lattice
+from quakeline.reliability.restoration import time_distributions
 
 from support.data import real
 from support.files import write_shapes
@@ -179,7 +179,7 @@ def test_a_scenario_is_simulated_even_on_a_tree(town, tmp_path):
 
 
 def test_a_tree_past_the_limit_is_simulated_with_a_warning(town, monkeypatch):
-    monkeypatch.setattr(lattice, "MOST_WORK", 100)
+    monkeypatch.setattr(time_distributions, "MOST_WORK", 100)
     result = run(town, repair_distribution="exponential")
     assert not result.exact
     assert any("too large" in warning for warning in result.warnings)

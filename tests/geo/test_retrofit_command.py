@@ -2,7 +2,7 @@ import geopandas as gpd
 import pytest
 
 from quakeline.reliability.retrofit import planning
-from quakeline.reliability.retrofit.search import Ranked
+from quakeline.reliability.retrofit.greedy import Ranked
 
 from support.files import write_shapes, write_ten_nodes
 
@@ -47,21 +47,21 @@ def test_ten_nodes(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("aim", "command", "theirs", "ours"),
+    ("objective", "command", "theirs", "ours"),
     [
         ("parts", "isolation", "expected_parts", "after"),
         ("served", "isolation", "expected_cut_off", "cut_off_after"),
         ("reliability", "reliability", "reliability", "after"),
     ],
 )
-def test_the_plan_as_a_what_if_gives_the_same_answer(cli, grid, aim, command, theirs, ours):
-    found = cli("retrofit", *grid, "--objective", aim, "--budget", 2, "--json").json
+def test_the_plan_as_a_what_if_gives_the_same_answer(cli, grid, objective, command, theirs, ours):
+    found = cli("retrofit", *grid, "--objective", objective, "--budget", 2, "--json").json
     applied = cli(command, *grid, "--strengthen", ",".join(found["chosen_ids"]), "--json").json
     assert found[ours] == pytest.approx(applied[theirs], rel=1e-9)
     assert found["chosen_links"] == 8
     assert not found["optimal"]
     assert found["samples"] >= 600
-    assert found.get("total_demand") == (None if aim == "parts" else 42)
+    assert found.get("total_demand") == (None if objective == "parts" else 42)
 
 
 def test_served_is_a_share_of_the_demand(cli, grid):
@@ -115,8 +115,8 @@ def test_what_an_aim_takes_no_account_of_is_stated(cli, tmp_path):
     road = write_shapes(tmp_path / "road.gpkg", ["0 0,900 0"], way=["yes"])
     homes = write_shapes(tmp_path / "homes.gpkg", ["POINT(0 0)", "POINT(900 0)"])
     words = ["retrofit", road, "--survival", 0.5, "--oneway", "way", "--demands", homes]
-    for aim, told in (("parts", "whatever demand"), ("reliability", "count as two-way")):
-        found = cli(*words, "--budget", 1, "--objective", aim, "--json").json
+    for objective, told in (("parts", "whatever demand"), ("reliability", "count as two-way")):
+        found = cli(*words, "--budget", 1, "--objective", objective, "--json").json
         assert any(told in assumption for assumption in found["assumptions"])
 
 

@@ -1,15 +1,18 @@
-from quakeline.geo.loading import load_network
-from quakeline.geo.notes import Notes
+from quakeline.geo.network.loading import load_network
+from quakeline.geo.network.topology_checks import topology_errors_of
 from quakeline.geo.options.common import NetworkOptions
 from quakeline.geo.sample.town import DATA, write_sample
 from quakeline.geo.study.file import read_study
+from quakeline.geo.support.notes import Notes
 
 
 def test_no_network_of_the_sample_study_has_a_fault(tmp_path):
     jobs = read_study(write_sample(tmp_path), Notes()).plan()
     networks = {repr(each := job.options.network_settings()): each for job in jobs}
-    faults = [load_network(NetworkOptions.read(each)).faults for each in networks.values()]
-    assert faults == [[], [], []]
+    topology_errors = [
+        topology_errors_of(load_network(NetworkOptions.read(each))) for each in networks.values()
+    ]
+    assert topology_errors == [[], [], []]
 
 
 def test_a_study_that_the_user_changed_is_kept(tmp_path):

@@ -17,9 +17,9 @@ import shapely
 
 from quakeline.geo import InputError, analyse, read_network
 from quakeline.geo.export.files import shorten_names
-from quakeline.geo.notes import Notes
 from quakeline.geo.study.file import read_study, write_study
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
+from quakeline.geo.support.notes import Notes
 
 from support.files import make_frame, write_shapes
 from support.networks import WATER_MODEL

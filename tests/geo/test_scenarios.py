@@ -10,9 +10,9 @@ from pyproj import Transformer
 from pytest import approx
 
 from quakeline.geo import InputError, analyse, network_from_geodataframe, read_network
-from quakeline.geo.notes import Notes
-from quakeline.geo.options.damage import DamageOptions
-from quakeline.geo.survival import load_damage
+from quakeline.geo.damage.survival import load_damage
+from quakeline.geo.options.damage_options import DamageOptions
+from quakeline.geo.support.notes import Notes
 
 from support.data import real
 from support.files import make_frame, write_shapes
@@ -49,7 +49,7 @@ def rates(network, damage):
 
 def test_critical_distances_reach_other_analyses():
     network = make_bridge()
-    exact = explore(network, **BRIDGE).picture(7)
+    exact = explore(network, **BRIDGE).at_magnitude(7)
     nodes = (
         analyse("isolation", network, **BRIDGE, magnitude=7, samples=8000).layer("nodes").features
     )
@@ -65,8 +65,8 @@ def test_a_sampled_rupture_survives_pickling_and_matches_a_fixed_one(model):
     network, scenario = make_bridge(), {"zone": DIPPING, "magnitude": 7, "strengthen": "0", **model}
     sampled = pickle.loads(pickle.dumps(damage_of(network, **scenario)))
     fixed = damage_of(network, **scenario, rupture="0.4,0.3")
-    links, nodes = sampled.given_cause(np.array([[0.9, 0.9], [0.4, 0.3]]))
-    assert fixed.given_cause is None
+    links, nodes = sampled.given_event(np.array([[0.9, 0.9], [0.4, 0.3]]))
+    assert fixed.given_event is None
     assert (links[1], nodes[1]) == (approx(fixed.link_survival), approx(fixed.node_survival))
     assert links[1, 0] == 1 > links[1, 1]
     assert links[0, 1] > links[1, 1]
@@ -108,7 +108,7 @@ def test_shaking_is_integrated_along_a_link():
 
 
 def test_a_rupture_that_fills_its_zone_is_fixed():
-    assert damage_of(make_bridge(), zone=FLAT, magnitude=8, fragility="hazus").given_cause is None
+    assert damage_of(make_bridge(), zone=FLAT, magnitude=8, fragility="hazus").given_event is None
 
 
 def test_hazus_by_material(tmp_path):

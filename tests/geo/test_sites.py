@@ -6,10 +6,10 @@ import pytest
 import shapely
 
 from quakeline.geo import InputError, analyse
-from quakeline.geo.notes import Notes
-from quakeline.geo.options.damage import DamageOptions
+from quakeline.geo.damage.survival import load_damage
+from quakeline.geo.options.damage_options import DamageOptions
 from quakeline.geo.reading.mesh import outline_mesh
-from quakeline.geo.survival import load_damage
+from quakeline.geo.support.notes import Notes
 
 from support.files import write_shapes
 from support.networks import attach, join

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from quakeline.geo import InputError, analyse
-from quakeline.geo.hazard.tees import find_tees
+from quakeline.geo.damage.tees import find_tees
 
 from support.zones import FLAT, explore, make_network, sites_at
 
@@ -24,9 +24,9 @@ def test_only_wet_shallow_sand_liquefies(tmp_path):
     borings = write_borings(tmp_path, LOOSE + "B,1000,0,6,10,5,1.5,gravel\n")
     network = make_network(["0 0,500 0", "500 0,1000 0"])
     result = analyse("fault-zone", network, **BASICS, borings=borings, magnitude=7)
-    capacity = result.detail.threat.capacity
+    capacity = result.detail.hazard_model.capacity
     assert capacity.pga_gal[0] == approx([173.9, 2 * 173.9], abs=0.1)
-    assert result.detail.picture(7).link_km[[0, 1], [0, 1]] == approx([29.8, 0], abs=0.05)
+    assert result.detail.at_magnitude(7).link_km[[0, 1], [0, 1]] == approx([29.8, 0], abs=0.05)
     assert result.layer("links").features["cause"].tolist() == ["liquefaction"] * 2
     assert any("secondary sources" in each for each in result.assumptions)
     boring = result.layer("borings").features.iloc[0]
@@ -37,7 +37,9 @@ def test_only_wet_shallow_sand_liquefies(tmp_path):
 
 def test_dry_sand_adds_nothing_to_the_potential_index(tmp_path):
     borings = write_borings(tmp_path, "A,0,0,6,10,0.25,1.5,sand\n")
-    (log,) = explore(make_network(TEE), **BASICS, borings=borings).threat.capacity.borings.logs
+    (log,) = explore(
+        make_network(TEE), **BASICS, borings=borings
+    ).hazard_model.capacity.borings.logs
     wet_weight = (6 - 1.5) * (10 - 0.5 * (6 + 1.5) / 2)
     assert log.potential_index(250) == approx((1 - 0.696) * wet_weight, abs=0.02)
 
@@ -45,7 +47,7 @@ def test_dry_sand_adds_nothing_to_the_potential_index(tmp_path):
 def test_japanese_headings_and_distant_borings(tmp_path):
     borings = write_borings(tmp_path, LOOSE, "孔名,X,Y,深度,N値,平均粒径,地下水位,土質\n")
     explorer = explore(make_network(["0 0,5000 0"]), **BASICS, borings=borings)
-    assert explorer.picture(7).link_km[0] == approx(29.8, abs=0.05)
+    assert explorer.at_magnitude(7).link_km[0] == approx(29.8, abs=0.05)
     assert any("up to 5,000 m" in each for each in explorer.notes.warnings)
 
 
@@ -91,18 +93,18 @@ def test_a_tee_fails_at_its_allowable_strain(tmp_path):
         allowable_strain=0.05,
         models=tmp_path / "m.toml",
     )
-    bearable = explorer.threat.capacity.pga_gal[:, 0]
+    bearable = explorer.hazard_model.capacity.pga_gal[:, 0]
     assert bearable[np.isfinite(bearable)] == approx(
         [980.665 * 0.0005 / (0.10137 * sliding * at_one_g)], rel=1e-4
     )
-    assert explorer.picture(7.5).node_failure.max() > 0
+    assert explorer.at_magnitude(7.5).node_failure.max() > 0
     assert any("unconfirmed" in each for each in explorer.notes.assumptions)
 
 
 def test_tees_take_their_ground_from_borings(tmp_path):
     def bearable(**settings):
         explorer = explore(make_network(TEE), **BASICS, tees=True, diameter=200, **settings)
-        return explorer.threat.capacity.pga_gal.min()
+        return explorer.hazard_model.capacity.pga_gal.min()
 
     assert bearable(borings=write_borings(tmp_path, "A,0,0,30,1,,1,clay\n")) == approx(bearable())
     assert bearable(borings=write_borings(tmp_path, "A,0,0,30,27,,1,clay\n")) > 2 * bearable()

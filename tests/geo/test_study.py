@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quakeline.geo import InputError, run_study
-from quakeline.geo.notes import Notes
+from quakeline.geo.study.feature_matching import match_features
 from quakeline.geo.study.file import read_study, write_study
-from quakeline.geo.study.following import follow_features
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
+from quakeline.geo.support.notes import Notes
 
 from support.files import make_frame, write_shapes
 from support.networks import WATER_MODEL
@@ -185,7 +185,7 @@ class TestEditsFollowTheirFeatures:
         study.inputs["roads"]["network"] = str(
             write_shapes(roads.with_stem("new"), ROADS[::-1], "EPSG:6677")
         )
-        follow_features(study, Notes())
+        match_features(study, Notes())
         assert study.analyses[0]["close"] == ["3"]
 
     def test_saving_after_the_layer_changed_does_not_adopt_the_wrong_road(self, save, roads):

@@ -11,7 +11,7 @@ from matplotlib.image import imread
 
 from quakeline.geo import analyse
 from quakeline.geo.export.pictures import render_pictures
-from quakeline.geo.results.cells import format_cell
+from quakeline.geo.results.formatting import format_cell
 from quakeline.geo.results.styles import (
     RAMP,
     choose_breaks,

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quakeline.geo import InputError
+from quakeline.geo.network.topology_checks import topology_errors_of
 
 from support.networks import count, enumerate_reliability, join, kinds
 
@@ -49,7 +50,7 @@ def test_ends_snap_by_distance_not_by_rounding():
 
 def test_a_gap_is_listed_with_the_snap_that_closes_it():
     lines = ["0 0,100 0", "100.4 0,200 0"]
-    (gap,) = (each for each in join(lines).faults if each.kind == "gap")
+    (gap,) = (each for each in topology_errors_of(join(lines)) if each.kind == "gap")
     assert "--snap 0.41" in gap.describe()
     assert count(join(lines)) == (4, 2, 2)
     assert count(join(lines, snap=gap.closing_snap_m)) == (3, 2, 1)
@@ -58,7 +59,9 @@ def test_a_gap_is_listed_with_the_snap_that_closes_it():
 def test_a_link_of_a_millimetre_collapses_and_is_listed():
     network = join(["0 0,100 0", "100 0,100.001 0", "100.001 0,200 0"])
     assert count(network) == (3, 2, 1)
-    assert [each.features for each in network.faults if each.kind == "collapsed"] == [(1,)]
+    assert [each.features for each in topology_errors_of(network) if each.kind == "collapsed"] == [
+        (1,)
+    ]
 
 
 def test_two_routes_between_the_same_ends_are_both_kept():
@@ -123,7 +126,7 @@ def test_the_snap_is_in_metres_on_the_ground():
 
 def test_a_japanese_plane_zone_is_read_east_first():
     network = join(["-7000 -35000,-6000 -35000"], system="EPSG:2451")
-    degrees = network.frame.to_degrees(network.node_xy)[0]
+    degrees = network.projection.to_degrees(network.node_xy)[0]
     assert degrees == pytest.approx([139.755996, 35.684503], abs=1e-6)
 
 

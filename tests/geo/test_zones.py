@@ -7,14 +7,14 @@ from pyproj import Geod, Transformer
 from pytest import approx
 
 from quakeline.geo.analyses.fault_zone import FaultZoneOptions
-from quakeline.geo.errors import InputError
-from quakeline.geo.hazard.models import read_builtin
-from quakeline.geo.hazard.zone import FaultZone
+from quakeline.geo.hazard.coefficients import read_builtin
+from quakeline.geo.hazard.fault_plane import FaultZone
 from quakeline.geo.hazard.zone_files import load_zone
-from quakeline.geo.notes import Notes
-from quakeline.geo.options.zones import PRESETS, ZoneTable
+from quakeline.geo.options.hazard_kinds import PRESETS, ZoneTable
 from quakeline.geo.study.file import read_study, write_study
-from quakeline.geo.study.model import Study
+from quakeline.geo.study.schema import Study
+from quakeline.geo.support.errors import InputError
+from quakeline.geo.support.notes import Notes
 
 from support.data import real
 from support.files import write_shapes
@@ -67,14 +67,14 @@ def test_distances_are_true_in_any_coordinate_system(crs):
     zone = load(network, table)
     assert zone.distance_km(network.node_xy).min() == approx(np.hypot(20, 5), abs=0.005)
     assert zone.to_plane(network.node_xy[:1])[0, 2] == approx(0, abs=0.005)
-    assert vars(zone.to_table(network.frame)) == approx(vars(table))
+    assert vars(zone.to_table(network.projection)) == approx(vars(table))
 
 
 def test_the_kanto_preset():
     network = near_tokyo()
     zone = load(network, "Kanto")
     assert set(PRESETS) == set(read_builtin("zones"))
-    assert vars(zone.to_table(network.frame)) == approx(
+    assert vars(zone.to_table(network.projection)) == approx(
         {
             "x": 140.187,
             "y": 34.848,
@@ -86,7 +86,7 @@ def test_the_kanto_preset():
         },
         rel=1e-3,
     )
-    assert GEOD.inv(*network.frame.to_degrees(zone.corners())[1], 138.840, 35.248)[2] < 1000
+    assert GEOD.inv(*network.projection.to_degrees(zone.corners())[1], 138.840, 35.248)[2] < 1000
 
 
 @pytest.mark.parametrize("value", ["kanto", "x=1,y=2"])
@@ -124,7 +124,7 @@ def test_real_traces():
     network = near_tokyo()
     with pytest.raises(InputError, match=r"several faults.*Tachikawa.*--zone-name"):
         load(network, path)
-    zone = load(network, path, notes, zone_name="kanazawaheiya-toen").to_table(network.frame)
+    zone = load(network, path, notes, zone_name="kanazawaheiya-toen").to_table(network.projection)
     assert (zone.dip, zone.length_km, zone.strike) == approx((45, 30, 22), abs=3)
     assert any("from 0 to 18 km deep" in each for each in notes.assumptions)
     assert load(network, path, zone_name="2").dip == 90

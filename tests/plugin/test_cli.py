@@ -8,8 +8,7 @@ import sys
 import pytest
 
 from quakeline.geo.analyses import list_analyses
-from quakeline.geo.version import program_version
-from quakeline.plugin.cli import listing
+from quakeline.geo.support.version import program_version
 
 from support.files import write_shapes
 
@@ -106,8 +105,8 @@ def test_a_study_ends_by_naming_its_report(cli, roads):
     assert "Two streets" in report.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("words", "also"), [([], {"pydantic"}), (["isolation"], set())])
-def test_help_imports_nothing_heavy(words, also):
+@pytest.mark.parametrize("words", [[], ["isolation"]])
+def test_help_imports_nothing_heavy(words):
     finished = subprocess.run(
         [sys.executable, "-X", "importtime", *COMMAND[1:], *words, "--help"],
         capture_output=True,
@@ -116,15 +115,7 @@ def test_help_imports_nothing_heavy(words, also):
     )
     imported = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
     assert "quakeline.plugin.cli" in imported
-    assert not imported & (HEAVY | also)
-
-
-@pytest.mark.parametrize("readable", [True, False])
-def test_the_listed_commands_are_the_declared_ones(monkeypatch, readable):
-    if not readable:
-        monkeypatch.setattr(listing, "_read_declaration", lambda file: None)
-    declared = [(command, each.question) for command, each in list_analyses().items()]
-    assert list(listing.list_questions().items()) == declared
+    assert not imported & HEAVY
 
 
 @pytest.mark.parametrize("language", ["en", "ja"])

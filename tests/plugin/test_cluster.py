@@ -16,11 +16,11 @@ import pytest
 from quakeline.geo import InputError
 from quakeline.geo.cluster import connect, dask_cluster
 from quakeline.geo.sample.town import write_sample
-from quakeline.reliability import parcels
+from quakeline.reliability import serialisation
 from quakeline.reliability.chunks import CHUNK_SIZE, map_chunks
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
-from quakeline.reliability.isolation.sampling import sample_isolation
+from quakeline.reliability.isolation.component_sampling import sample_isolation
 from quakeline.reliability.progress import Cancelled, Progress
 
 from support.cluster import LoopbackCluster, wait_until
@@ -50,7 +50,7 @@ def study(tmp_path_factory):
 def sample_ring(chunks, progress, survival=0.9999):
     damage = Damage.of(RING, survival)
     found = sample_isolation(RING, damage, samples=chunks * CHUNK_SIZE, seed=5, progress=progress)
-    return found.tally.parts.estimate(), found.tally.cut.tolist()
+    return found.tally.components.estimate(), found.tally.cut.tolist()
 
 
 def once_past(share, act):
@@ -107,7 +107,7 @@ def test_each_worker_receives_the_network_once_and_forgets_it_afterwards(cluster
     sent, run = [], dask_cluster.Client.run
 
     def spy(client, function, *given, **settings):
-        if function is parcels.receive:
+        if function is serialisation.receive:
             sent.extend(bytes(piece) for piece in given[1].values() for _ in settings["workers"])
         return run(client, function, *given, **settings)
 
@@ -116,10 +116,10 @@ def test_each_worker_receives_the_network_once_and_forgets_it_afterwards(cluster
     with connect(cluster.address) as remote:
         for survival in (0.9999, 0.9998, 0.9997):
             sample_ring(8, Progress(cluster=remote), survival)
-        assert cluster.ask_workers(lambda: len(parcels._shelves)) == [1, 1]
+        assert cluster.ask_workers(lambda: len(serialisation._shelves)) == [1, 1]
     assert sent.count(RING.head.tobytes()) == 2
     assert all(np.greater(cluster.count_errands(), before))
-    assert cluster.ask_workers(lambda: len(parcels._shelves)) == [0, 0]
+    assert cluster.ask_workers(lambda: len(serialisation._shelves)) == [0, 0]
 
 
 def test_memory_does_not_grow_with_the_samples(cluster):

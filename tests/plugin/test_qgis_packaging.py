@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from quakeline.geo.version import program_version
+from quakeline.geo.support.version import program_version
 from quakeline.plugin.cli.qgis_packaging import installing
 
 from support.sources import ROOT, SOURCES, short_name

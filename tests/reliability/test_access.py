@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quakeline.reliability.access.measure import Total, measure_access
-from quakeline.reliability.access.routes import Routes
+from quakeline.reliability.access.accessibility import Total, measure_access
+from quakeline.reliability.access.shortest_paths import Routes
 from quakeline.reliability.damage import Damage
+from quakeline.reliability.estimates import Moments
 from quakeline.reliability.graph import Graph
-from quakeline.reliability.moments import Moments
 from quakeline.reliability.progress import Cancelled, Progress
 from quakeline.reliability.split import split_links
 from quakeline.reliability.supply import Supply
@@ -108,11 +108,11 @@ def test_the_next_source_takes_over_from_an_unusable_one(most_states):
 def test_links_that_share_a_cause_fail_together():
     twins = Graph.of(2, [(0, 1), (0, 1)])
 
-    def both_or_neither(causes):
-        return np.repeat(causes[:, :1] < 0.5, 2, axis=1) * 1.0, np.ones((len(causes), 2))
+    def both_or_neither(events):
+        return np.repeat(events[:, :1] < 0.5, 2, axis=1) * 1.0, np.ones((len(events), 2))
 
     access = measure(
-        twins, Damage.of(twins, 0.5, given_cause=both_or_neither), [0], [1, 3], limit=2
+        twins, Damage.of(twins, 0.5, given_event=both_or_neither), [0], [1, 3], limit=2
     )
     assert not access.totals.exact
     assert access.late[1] == 0

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from quakeline.reliability.breaks import shapes
-from quakeline.reliability.breaks.sampling import Breaks, sample_breaks
+from quakeline.reliability.breaks import closed_forms
+from quakeline.reliability.breaks.break_sampling import Breaks, sample_breaks
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Progress
 
@@ -25,25 +25,27 @@ def sample(graph, lengths, levels, *, weight=None, samples=3000, seed=0, workers
 
 
 def test_the_published_values_hold():
-    assert shapes.connected("y", [0, 1, 2]) == pytest.approx([1, 20 / 27, 31 / 54])
-    assert shapes.mean_distance("y", [0, 1, 2]) == pytest.approx([7 / 27, 1 / 6, 91 / 810])
-    assert (shapes.connected("ring", 0), shapes.mean_distance("ring", 0)) == (1, 1 / 4)
-    assert shapes.connected("ring", range(1, 9)) == pytest.approx(
-        shapes.connected("line", range(8))
+    assert closed_forms.connected("y", [0, 1, 2]) == pytest.approx([1, 20 / 27, 31 / 54])
+    assert closed_forms.mean_distance("y", [0, 1, 2]) == pytest.approx([7 / 27, 1 / 6, 91 / 810])
+    assert (closed_forms.connected("ring", 0), closed_forms.mean_distance("ring", 0)) == (1, 1 / 4)
+    assert closed_forms.connected("ring", range(1, 9)) == pytest.approx(
+        closed_forms.connected("line", range(8))
     )
 
 
-@given(st.sampled_from(shapes.SHAPES), st.integers(0, 300))
+@given(st.sampled_from(closed_forms.SHAPES), st.integers(0, 300))
 def test_the_measures_are_integrals_of_the_density(shape, breaks):
-    density, corners = partial(shapes.density, shape, breaks), [0.02, 1 / 3, 1 / 2, 2 / 3]
-    assert shapes.connected(shape, breaks) == pytest.approx(quad(density, 0, 1, points=corners)[0])
+    density, corners = partial(closed_forms.density, shape, breaks), [0.02, 1 / 3, 1 / 2, 2 / 3]
+    assert closed_forms.connected(shape, breaks) == pytest.approx(
+        quad(density, 0, 1, points=corners)[0]
+    )
     moment = quad(lambda s: s * density(s), 0, 1, points=corners)[0]
-    assert shapes.mean_distance(shape, breaks) == pytest.approx(moment)
+    assert closed_forms.mean_distance(shape, breaks) == pytest.approx(moment)
 
 
 @pytest.mark.parametrize("mean", [0.01, 3, 5000])
 def test_a_line_at_a_rate_has_its_own_closed_form(mean):
-    found = shapes.average_over_poisson(partial(shapes.connected, "line"), mean)
+    found = closed_forms.average_over_poisson(partial(closed_forms.connected, "line"), mean)
     assert found == pytest.approx(2 * (mean + np.expm1(-mean)) / mean**2)
 
 

@@ -10,24 +10,24 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 from quakeline.reliability.chunks import CHUNK_SIZE, WORDS, Chunk
-from quakeline.reliability.connectivity import least_degree
+from quakeline.reliability.connectivity import minimum_degree
+from quakeline.reliability.connectivity.components import Components
 from quakeline.reliability.connectivity.elimination import Elimination
-from quakeline.reliability.connectivity.parts import Parts
-from quakeline.reliability.connectivity.reach import Reach
+from quakeline.reliability.connectivity.reachability import Reach
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.isolation.pairs import count_joined_pairs
 from quakeline.reliability.random_bits import LEADING_DIGITS, draw_bits, random_word
 from quakeline.reliability.states import first_bits, pack, unpack, weigh_states
 
-from support.graphs import damaged_graphs, part_labels, reached_nodes
+from support.graphs import component_labels, damaged_graphs, reached_nodes
 
 SIZE = 70
 
 
 @pytest.fixture(autouse=True)
 def _treat_every_graph_as_large(monkeypatch):
-    monkeypatch.setattr(least_degree, "_FEW_LINKS", 0)
+    monkeypatch.setattr(minimum_degree, "_FEW_LINKS", 0)
 
 
 def assert_agrees(graph, damage, sources, places):
@@ -36,11 +36,11 @@ def assert_agrees(graph, damage, sources, places):
     reached = np.array([reached_nodes(graph, sources, *state) for state in each])
     assert (Reach(graph, sources)(states) == pack(reached.T)).all()
 
-    labels = np.array([part_labels(graph, *state) for state in each])
-    parting = Parts(graph, damage, places=places)(states)
-    assert (parting.parts == labels.max(axis=1) + 1).all()
-    assert (parting.ends_apart == pack((labels[:, graph.tail] != labels[:, graph.head]).T)).all()
-    joined = count_joined_pairs(parting.labels, graph.node_count)
+    labels = np.array([component_labels(graph, *state) for state in each])
+    labelling = Components(graph, damage, places=places)(states)
+    assert (labelling.components == labels.max(axis=1) + 1).all()
+    assert (labelling.ends_apart == pack((labels[:, graph.tail] != labels[:, graph.head]).T)).all()
+    joined = count_joined_pairs(labelling.labels, graph.node_count)
     assert joined == pytest.approx(SIZE * (1 - pdist(labels[:, places].T, "hamming")))
 
 
@@ -48,7 +48,7 @@ def assert_agrees(graph, damage, sources, places):
 @given(case=damaged_graphs(max_nodes=14, max_links=40, directed=True), data=st.data())
 def test_any_graph_with_any_core(most_neighbours, case, data):
     nodes = st.lists(st.integers(0, case[0].node_count - 1), max_size=6)
-    with patch.object(least_degree, "MOST_NEIGHBOURS", most_neighbours):
+    with patch.object(minimum_degree, "MOST_NEIGHBOURS", most_neighbours):
         assert_agrees(*case, data.draw(nodes), data.draw(nodes))
 
 
@@ -58,7 +58,7 @@ def test_a_tangle_that_meets_each_limit(monkeypatch, limit, oneway_share):
     random = np.random.default_rng(1)
     ends = random.integers(0, 120, (300, 2))
     graph = Graph.of(120, ends, oneway=random.random(300) < oneway_share)
-    monkeypatch.setattr(least_degree, limit, 8)
+    monkeypatch.setattr(minimum_degree, limit, 8)
     assert 0 < Elimination.of(graph).in_core.sum() < 120
     assert_agrees(graph, Damage.of(graph, 0.35, 0.95), [5, 77], np.arange(0, 120, 3))
 
@@ -68,11 +68,13 @@ def test_graphs_with_nothing_to_eliminate():
         assert_agrees(graph, Damage.of(graph, 0.15, 0.9), [1], [0, 1, 2])
 
 
-@pytest.mark.parametrize("parts", [1, 3, 7, 40])
-def test_pairs_in_a_full_chunk_of_large_and_small_parts(parts):
-    labels = np.random.default_rng(parts).integers(-1, parts, (CHUNK_SIZE, 64), dtype=np.int32)
+@pytest.mark.parametrize("components", [1, 3, 7, 40])
+def test_pairs_in_a_full_chunk_of_large_and_small_parts(components):
+    labels = np.random.default_rng(components).integers(
+        -1, components, (CHUNK_SIZE, 64), dtype=np.int32
+    )
     expected = CHUNK_SIZE * (1 - pdist(labels.T, "hamming"))
-    assert count_joined_pairs(labels, parts) == pytest.approx(expected)
+    assert count_joined_pairs(labels, components) == pytest.approx(expected)
 
 
 def draw_sfc64(state, count):

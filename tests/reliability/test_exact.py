@@ -13,7 +13,7 @@ from quakeline.reliability.exact import Budget, assess, assess_links, solver
 from quakeline.reliability.exact.budget import Meter
 from quakeline.reliability.exact.cuts import find_sides
 from quakeline.reliability.exact.detours import restrict_detours
-from quakeline.reliability.exact.problem import Problem, pose
+from quakeline.reliability.exact.k_terminal import Problem, pose
 from quakeline.reliability.exact.weakest import find_weakest
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Cancelled, Progress

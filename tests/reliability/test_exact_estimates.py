@@ -6,8 +6,8 @@ import pytest
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.exact import Budget, assess, assess_links
 from quakeline.reliability.exact.budget import Meter
-from quakeline.reliability.exact.estimate import estimate
-from quakeline.reliability.exact.problem import Problem
+from quakeline.reliability.exact.k_terminal import Problem
+from quakeline.reliability.exact.monte_carlo import estimate
 from quakeline.reliability.exact.thinning import choose_undecided, draw_thinned
 from quakeline.reliability.exact.weakest import find_weakest
 from quakeline.reliability.graph import Graph
@@ -102,10 +102,10 @@ def test_the_seed_decides_the_estimate_and_the_workers_do_not():
 def test_a_shared_cause_is_worked_cause_by_cause(budget):
     graph = Graph.of(4, BRIDGE_LINKS)
 
-    def given_cause(causes):
-        return np.where(causes[:, :1] < 0.3, 0.2, 1.0) * np.ones(5), np.ones((len(causes), 4))
+    def given_event(events):
+        return np.where(events[:, :1] < 0.3, 0.2, 1.0) * np.ones(5), np.ones((len(events), 4))
 
-    damage = Damage.of(graph, 0.3 * 0.2 + 0.7, given_cause=given_cause)
+    damage = Damage.of(graph, 0.3 * 0.2 + 0.7, given_event=given_event)
     truth = 0.3 * enumerate_reliability(graph, Damage.of(graph, 0.2))[0] + 0.7
     from_averages = enumerate_reliability(graph, damage)[0]
     found = assess(graph, damage, budget=budget)

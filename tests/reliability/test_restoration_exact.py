@@ -8,8 +8,8 @@ from scipy import integrate, stats
 
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Cancelled, Progress
-from quakeline.reliability.restoration.exact import solve_tree
-from quakeline.reliability.restoration.lattice import TooLarge
+from quakeline.reliability.restoration.analytic import solve_tree
+from quakeline.reliability.restoration.time_distributions import TooLarge
 from quakeline.reliability.restoration.tree import find_tree
 
 from support.repairs import calculate, chain, damaged_trees, enumerate_rejoining, make_problem
@@ -17,8 +17,8 @@ from support.repairs import calculate, chain, damaged_trees, enumerate_rejoining
 strategies = st.sampled_from(["sequential", "simultaneous"])
 
 
-def chances_at(outlook, demand, days):
-    return [outlook.service.chance_on(day)[demand] for day in days]
+def chances_at(restoration, demand, days):
+    return [restoration.service.chance_on(day)[demand] for day in days]
 
 
 @pytest.mark.parametrize("links", [1, 3, 600])
@@ -26,35 +26,37 @@ def test_equal_rates_and_certain_damage_give_erlang(links):
     erlang = stats.gamma(links, scale=2)
     days = erlang.ppf([0.001, 0.2, 0.5, 0.9, 0.999])
     problem = make_problem(chain(links), days=2, weight=np.arange(links + 1) == links)
-    outlook = calculate(problem, "sequential", days)
-    assert chances_at(outlook, -1, days) == pytest.approx(erlang.cdf(days), abs=1e-5)
-    assert outlook.service.mean[-1] == pytest.approx(erlang.mean())
-    assert outlook.service.variance[-1] == pytest.approx(erlang.var())
-    for share, day in outlook.course.milestones.items():
+    restoration = calculate(problem, "sequential", days)
+    assert chances_at(restoration, -1, days) == pytest.approx(erlang.cdf(days), abs=1e-5)
+    assert restoration.service.mean[-1] == pytest.approx(erlang.mean())
+    assert restoration.service.variance[-1] == pytest.approx(erlang.var())
+    for share, day in restoration.curve.milestones.items():
         assert day.value == pytest.approx(erlang.ppf(share), rel=2e-4)
 
 
 def test_a_long_chain_that_may_survive_gives_a_binomial_mixture():
     days, broken = np.array([0, 2, 10, 25]), np.arange(1, 201)
-    outlook = calculate(make_problem(chain(200), 0.95), "sequential", days)
+    restoration = calculate(make_problem(chain(200), 0.95), "sequential", days)
     mixture = stats.gamma.cdf(days[:, None], broken) @ stats.binom.pmf(broken, 200, 0.05)
-    assert chances_at(outlook, -1, days) == pytest.approx(0.95**200 + mixture, abs=1e-5)
+    assert chances_at(restoration, -1, days) == pytest.approx(0.95**200 + mixture, abs=1e-5)
 
 
 def test_the_longest_of_equal_repairs_has_harmonic_moments():
     days, ranks = np.array([5, 12, 20]), np.arange(1, 301)
-    outlook = calculate(make_problem(chain(300), days=2), "simultaneous", days)
-    assert chances_at(outlook, -1, days) == pytest.approx((-np.expm1(-days / 2)) ** 300, abs=1e-5)
-    assert outlook.rejoin.mean[-1] == pytest.approx((2 / ranks).sum(), rel=1e-8)
-    assert outlook.rejoin.variance[-1] == pytest.approx((4 / ranks**2).sum(), rel=1e-8)
+    restoration = calculate(make_problem(chain(300), days=2), "simultaneous", days)
+    assert chances_at(restoration, -1, days) == pytest.approx(
+        (-np.expm1(-days / 2)) ** 300, abs=1e-5
+    )
+    assert restoration.rejoin.mean[-1] == pytest.approx((2 / ranks).sum(), rel=1e-8)
+    assert restoration.rejoin.variance[-1] == pytest.approx((4 / ranks**2).sum(), rel=1e-8)
 
 
 def test_times_of_very_different_scales_keep_their_accuracy():
     days, fast, slow = np.array([1e-4, 0.003, 1, 400, 30_000]), 0.001, 500
-    outlook = calculate(make_problem(chain(2), days=[fast, slow]), "sequential", days)
+    restoration = calculate(make_problem(chain(2), days=[fast, slow]), "sequential", days)
     both = 1 - (slow * np.exp(-days / slow) - fast * np.exp(-days / fast)) / (slow - fast)
-    assert chances_at(outlook, 1, days) == pytest.approx(-np.expm1(-days / fast), abs=2e-5)
-    assert chances_at(outlook, 2, days) == pytest.approx(both, abs=2e-5)
+    assert chances_at(restoration, 1, days) == pytest.approx(-np.expm1(-days / fast), abs=2e-5)
+    assert chances_at(restoration, 2, days) == pytest.approx(both, abs=2e-5)
 
 
 @pytest.mark.parametrize("variation", [0.05, 0.5, 3])
@@ -69,14 +71,14 @@ def test_lognormal_repairs_match_quadrature(variation):
         return one.cdf(day) * (0.3 + 0.7 * two.cdf(day))
 
     days = [3, 4, 9]
-    outlook = calculate(problem, "simultaneous", days)
+    restoration = calculate(problem, "simultaneous", days)
     expected = [
         integrate.quad(lambda t, d=day: longest(d - t) * local.pdf(t), 0, day, points=[1])[0]
         for day in days
     ]
-    assert chances_at(outlook, 2, days) == pytest.approx(expected, abs=2e-5)
+    assert chances_at(restoration, 2, days) == pytest.approx(expected, abs=2e-5)
     mean = integrate.quad(lambda x: (1 - longest(np.exp(x))) * np.exp(x), -20, 14, points=[0, 1, 2])
-    assert outlook.service.mean[2] == pytest.approx(mean[0] + 1, rel=1e-6)
+    assert restoration.service.mean[2] == pytest.approx(mean[0] + 1, rel=1e-6)
 
 
 @settings(max_examples=25)
@@ -84,13 +86,13 @@ def test_lognormal_repairs_match_quadrature(variation):
 def test_fixed_repairs_match_enumeration_even_on_the_day_of_a_jump(tree, strategy):
     problem, days = make_problem(*tree, law="fixed"), [0, 0.1, 0.3, 1, 2.5, 2.7, 3.14, 1000]
     probability, times = enumerate_rejoining(problem, strategy)
-    outlook, times = calculate(problem, strategy, days), times.round(9)
+    restoration, times = calculate(problem, strategy, days), times.round(9)
     for day in days:
-        assert outlook.service.chance_on(day) == pytest.approx(probability @ (times <= day))
+        assert restoration.service.chance_on(day) == pytest.approx(probability @ (times <= day))
     mean = probability @ times
-    assert outlook.service.mean == pytest.approx(mean)
-    assert outlook.service.variance == pytest.approx(probability @ times**2 - mean**2, abs=1e-9)
-    for share, day in outlook.course.milestones.items():
+    assert restoration.service.mean == pytest.approx(mean)
+    assert restoration.service.variance == pytest.approx(probability @ times**2 - mean**2, abs=1e-9)
+    for share, day in restoration.curve.milestones.items():
         enough = [
             t for t in np.unique(times) if (probability @ (times <= t)).mean() >= share - 1e-9
         ]
@@ -100,9 +102,9 @@ def test_fixed_repairs_match_enumeration_even_on_the_day_of_a_jump(tree, strateg
 def test_fixed_times_with_no_common_measure_are_rounded_openly():
     problem = make_problem(chain(2), 0.5, [np.pi, np.e], law="fixed")
     tree = find_tree(problem, sequential=True)
-    outlook = solve_tree(problem, tree, np.array([3.0]), Progress())
-    assert outlook.rounded_to == pytest.approx(1e-4)
-    assert outlook.service.chance_on(3) == pytest.approx([1, 0.5, 0.5])
+    restoration = solve_tree(problem, tree, np.array([3.0]), Progress())
+    assert restoration.rounded_to == pytest.approx(1e-4)
+    assert restoration.service.chance_on(3) == pytest.approx([1, 0.5, 0.5])
 
 
 def test_fixed_times_are_never_rounded_coarsely():

@@ -12,8 +12,8 @@ from scipy import stats
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Progress
-from quakeline.reliability.restoration.problem import Plan
-from quakeline.reliability.restoration.staffing import find_crews
+from quakeline.reliability.restoration.crew_sizing import find_crews
+from quakeline.reliability.restoration.restoration_problem import Plan
 
 from support.graphs import TEN_NODES, damaged_graphs
 from support.repairs import (
@@ -43,7 +43,7 @@ def test_loops_one_way_links_and_failing_nodes_match_enumeration(damaged, plan, 
     repair = 1 + np.arange(graph.link_count) % 3
     problem = make_problem(graph, damage, repair, law="fixed", sources=sources)
     probability, times = enumerate_rejoining(problem, plan.strategy)
-    service = play_out(problem, plan, days=days, samples=2000).outlook.service
+    service = play_out(problem, plan, days=days, samples=2000).restoration.service
     for day in days:
         assert_chances_agree(service.chance_on(day), probability @ (times <= day), 2000)
 
@@ -54,7 +54,7 @@ def test_it_agrees_with_the_calculation_where_sites_cut_links(tree, plan, law, s
     cuts, source = [(0, 0.2), (0, 0.5), (0, 0.9)], (tree[0].node_count + 1) * source_inside
     problem = make_problem(*tree, law=law, cuts=cuts, sources=[source], local=0.7, local_damage=0.4)
     exact = calculate(problem, plan.strategy, [0, 1, 3])
-    sampled = play_out(problem, plan, days=[0, 1, 3], samples=4000).outlook
+    sampled = play_out(problem, plan, days=[0, 1, 3], samples=4000).restoration
     for day in (0, 1, 3):
         assert_chances_agree(sampled.service.chance_on(day), exact.service.chance_on(day), 4000)
     spread = np.sqrt(exact.service.variance / 4000)
@@ -66,10 +66,10 @@ def test_one_crew_on_a_trunk_is_sequential(priority):
     graph = Graph.of(5, [(3, 2), (0, 1), (3, 4), (2, 1)])
     damage = Damage.of(graph, [0.5, 0.2, 0, 0.7], [0.8, 1, 0.5, 1, 0.6])
     problem = make_problem(graph, damage, [1, 5, 2, 3], weight=[0, 1, 0, 90, 0], local=2)
-    one_crew = play_out(problem, Plan("crews", 1, priority), samples=600).outlook
-    sequential = play_out(problem, SEQUENTIAL, samples=600).outlook
+    one_crew = play_out(problem, Plan("crews", 1, priority), samples=600).restoration
+    sequential = play_out(problem, SEQUENTIAL, samples=600).restoration
     assert one_crew.rejoin.mean == pytest.approx(sequential.rejoin.mean, rel=1e-12)
-    assert one_crew.course.served == pytest.approx(sequential.course.served, rel=1e-12)
+    assert one_crew.curve.served == pytest.approx(sequential.curve.served, rel=1e-12)
 
 
 @pytest.mark.parametrize("priority", ["upstream", "people", "sites"])
@@ -97,7 +97,7 @@ def test_one_crew_on_a_tree_takes_the_best_of_all_orders(data):
 
     graph = Graph.of(7, list(zip(parents, range(1, 7), strict=True)))
     problem = make_problem(graph, 0, days, law="fixed", weight=people)
-    found = play_out(problem, Plan("crews", 1, "people")).outlook.course.mean_days.value
+    found = play_out(problem, Plan("crews", 1, "people")).restoration.curve.mean_days.value
     assert found == pytest.approx(min(map(lose, permutations(range(6)))))
 
 
@@ -115,26 +115,28 @@ def test_a_finished_repair_opens_a_quicker_way():
 def test_each_priority_has_its_own_order(priority, rejoined):
     graph = Graph.of(5, [(0, 1), (0, 2), (1, 3), (2, 4)])
     problem = make_problem(graph, law="fixed", weight=[0, 0, 10, 500, 0], first=[4])
-    assert play_out(problem, Plan("crews", 1, priority)).outlook.rejoin.mean.tolist() == rejoined
+    assert (
+        play_out(problem, Plan("crews", 1, priority)).restoration.rejoin.mean.tolist() == rejoined
+    )
 
 
 @pytest.mark.parametrize("cuts", [[], [(0, 0.3), (0, 0.4)]])
 def test_repair_time_grows_with_the_poisson_number_of_breaks(cuts):
     problem = make_problem(chain(1), np.exp(-2), 3, law="fixed", per_break=0.5, cuts=cuts)
     days = [0, 3, 3.5, 4, 5]
-    service = play_out(problem, SEQUENTIAL, days=days, samples=20_000).outlook.service
+    service = play_out(problem, SEQUENTIAL, days=days, samples=20_000).restoration.service
     sampled = np.array([service.chance_on(day)[1] for day in days])
     assert_chances_agree(sampled, stats.poisson.cdf([0, 1, 2, 3, 5], 2), 20_000)
 
 
-def all_or_nothing(causes):
-    return np.repeat(causes[:, :1] < 0.7, 3, axis=1).astype(float), np.ones((len(causes), 4))
+def all_or_nothing(events):
+    return np.repeat(events[:, :1] < 0.7, 3, axis=1).astype(float), np.ones((len(events), 4))
 
 
 def test_links_with_a_shared_cause_fail_together():
-    damage = Damage.of(chain(3), 0.7, given_cause=all_or_nothing)
+    damage = Damage.of(chain(3), 0.7, given_event=all_or_nothing)
     problem = pickle.loads(pickle.dumps(make_problem(chain(3), damage, law="fixed")))
-    service = play_out(problem, SEQUENTIAL, days=[2], samples=4000).outlook.service
+    service = play_out(problem, SEQUENTIAL, days=[2], samples=4000).restoration.service
     assert_chances_agree(service.chance_on(2), np.array([1, 1, 1, 0.7]), 4000)
 
 
@@ -148,26 +150,30 @@ def test_bands_are_percentiles_of_single_earthquakes():
 
 def test_errors_match_the_scatter_between_seeds():
     problem = make_problem(chain(4), 0.3, 2)
-    courses = [play_out(problem, SEQUENTIAL, samples=400, seed=k).outlook.course for k in range(40)]
-    for figures in ([c.mean_days for c in courses], [c.milestones[0.9] for c in courses]):
+    curves = [
+        play_out(problem, SEQUENTIAL, samples=400, seed=k).restoration.curve for k in range(40)
+    ]
+    for figures in ([c.mean_days for c in curves], [c.milestones[0.9] for c in curves]):
         scatter = np.std([figure.value for figure in figures], ddof=1)
         assert np.mean([figure.error for figure in figures]) == pytest.approx(scatter, rel=0.3)
 
 
 def test_strengthening_a_link_delays_nobody_on_the_same_seed():
     before, after = (
-        play_out(make_problem(TEN_NODES, [survival] + [0.5] * 14), SEQUENTIAL, samples=50).outlook
+        play_out(
+            make_problem(TEN_NODES, [survival] + [0.5] * 14), SEQUENTIAL, samples=50
+        ).restoration
         for survival in (0.5, 0.7)
     )
     assert (after.service.mean <= before.service.mean + 1e-12).all()
-    assert after.course.mean_days.value < before.course.mean_days.value
+    assert after.curve.mean_days.value < before.curve.mean_days.value
 
 
 def test_the_number_of_workers_changes_nothing():
     problem, plan = make_problem(TEN_NODES, 0.5, local=1), Plan("crews", 2, "people")
-    one, three = (play_out(problem, plan, samples=1500, workers=n).outlook for n in (1, 3))
+    one, three = (play_out(problem, plan, samples=1500, workers=n).restoration for n in (1, 3))
     assert np.array_equal(one.service.chance, three.service.chance)
-    assert one.course.mean_days == three.course.mean_days
+    assert one.curve.mean_days == three.curve.mean_days
 
 
 @pytest.mark.parametrize(("day", "needed"), [(7, 26), (1, 180), (180, 1), (0.5, None)])

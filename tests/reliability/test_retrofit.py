@@ -9,14 +9,13 @@ from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Cancelled, Progress
 from quakeline.reliability.retrofit import planning
+from quakeline.reliability.retrofit.contraction import sample_contraction
 from quakeline.reliability.retrofit.enumerated import EveryPlan
-from quakeline.reliability.retrofit.gaps import sample_gaps
-from quakeline.reliability.retrofit.judging import judge_by_samples
-from quakeline.reliability.retrofit.ledger import Moves
-from quakeline.reliability.retrofit.sampled import open_ledger
+from quakeline.reliability.retrofit.marginal_gain import Moves, track_gains
+from quakeline.reliability.retrofit.plan_evaluation import evaluate_by_samples
 
 from support.graphs import TEN_NODES, damaged_graphs
-from support.plans import AIMS, pose, random_problem, score_every_plan
+from support.plans import OBJECTIVES, pose, random_problem, score_every_plan
 
 BOTH_METHODS = pytest.mark.parametrize("most_states", [0, 1 << 20], ids=["search", "enumeration"])
 
@@ -29,51 +28,56 @@ def solve(problem, *, samples=1000, seed=0, workers=1, **limits):
 def test_ten_nodes():
     problem = pose(TEN_NODES, 0.5, "parts", 5, upgraded=0.75)
     chosen = solve(problem).chosen
-    assert chosen.verdicts[0].score.value == pytest.approx(-3.245269775, abs=1e-9)
+    assert chosen.evaluations[0].score.value == pytest.approx(-3.245269775, abs=1e-9)
     assert chosen.final.score.value == pytest.approx(-2.339034081, abs=1e-9)
     assert chosen.final.score.exact
     papers_choice = (0, 6, 7, 10, 14)
     assert EveryPlan(problem, Progress()).score(papers_choice) == pytest.approx(-2.343546867)
 
 
-@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
 @settings(max_examples=10)
 @given(seed=st.integers(0, 10**6))
-def test_small_problems_get_the_best_plan(aim, seed):
-    problem = random_problem(seed, aim, nodes=5, links=7)
+def test_small_problems_get_the_best_plan(objective, seed):
+    problem = random_problem(seed, objective, nodes=5, links=7)
     scores, found = score_every_plan(problem), solve(problem)
     assert found.chosen.final.score.value == pytest.approx(max(scores.values()))
-    for course in (found.chosen, found.most_often_cut, found.weakest):
-        for length, verdict in course.verdicts.items():
-            expected = scores[tuple(sorted(course.plan[:length]))]
-            assert verdict.gain.value == pytest.approx(expected - scores[()])
+    for curve in (found.chosen, found.most_often_cut, found.weakest):
+        for length, evaluation in curve.evaluations.items():
+            expected = scores[tuple(sorted(curve.plan[:length]))]
+            assert evaluation.gain.value == pytest.approx(expected - scores[()])
 
 
-@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("seed", range(2))
-def test_the_search_gets_99_percent_of_the_best_gain(aim, seed):
-    problem = random_problem(seed, aim, nodes=9, links=14)
+def test_the_search_gets_99_percent_of_the_best_gain(objective, seed):
+    problem = random_problem(seed, objective, nodes=9, links=14)
     every, plan = EveryPlan(problem, Progress()), solve(problem, most_states=0).chosen.plan
     assert problem.price(plan) <= problem.budget
     best = every.score(every.find_best())
     assert every.score(plan) - every.score(()) >= 0.99 * (best - every.score(())) > 0
 
 
-@pytest.mark.parametrize("aim", AIMS)
+@pytest.mark.parametrize("objective", OBJECTIVES)
 @given(damaged_graphs(directed=True), st.data())
-def test_gains_on_gaps_equal_those_on_the_whole_states(aim, case, data):
+def test_gains_on_gaps_equal_those_on_the_whole_states(objective, case, data):
     graph, damage = case
-    problem = pose(graph, damage, aim, 99, upgraded=0.9, weight=np.arange(graph.node_count) % 3)
+    problem = pose(
+        graph, damage, objective, 99, upgraded=0.9, weight=np.arange(graph.node_count) % 3
+    )
     some = st.sets(st.integers(0, graph.link_count - 1), min_size=1).map(tuple)
     held, added = data.draw(some), data.draw(some)
     same_states = {"samples": 600, "seed": 1, "progress": Progress(workers=1)}
-    before, after = judge_by_samples(problem, [held, (*held, *added)], **same_states)
+    before, after = evaluate_by_samples(problem, [held, (*held, *added)], **same_states)
 
-    ledger, moves = open_ledger(problem, sample_gaps(problem, **same_states)), Moves([added])
-    ledger.restart(held)
-    assert ledger.gain == pytest.approx(600 * before.gain.value)
+    marginal, moves = (
+        track_gains(problem, sample_contraction(problem, **same_states)),
+        Moves([added]),
+    )
+    marginal.restart(held)
+    assert marginal.gain == pytest.approx(600 * before.gain.value)
     for _ in range(2):  # Trying a move leaves no trace.
-        gain = ledger.gains(moves, moves.all)[0]
+        gain = marginal.gains(moves, moves.all)[0]
         assert gain == pytest.approx(600 * (after.gain.value - before.gain.value), abs=1e-9)
 
 
@@ -111,12 +115,12 @@ def test_what_does_not_help_is_not_bought(most_states):
 def test_a_shared_cause_makes_twins_no_safer_than_one_link():
     graph = Graph.of(3, [(0, 1), (0, 1), (0, 2)])
 
-    def given_cause(causes):
-        return np.where(causes[:, :1] < 0.3, [0, 0, 0.8], [1, 1, 0.8]), np.ones((len(causes), 3))
+    def given_event(events):
+        return np.where(events[:, :1] < 0.3, [0, 0, 0.8], [1, 1, 0.8]), np.ones((len(events), 3))
 
     independent = Damage.of(graph, [0.7, 0.7, 0.8])
     assert solve(pose(graph, independent, "served", 1)).chosen.plan == (2,)
-    chosen = solve(pose(graph, replace(independent, given_cause=given_cause), "served", 1)).chosen
+    chosen = solve(pose(graph, replace(independent, given_event=given_event), "served", 1)).chosen
     assert chosen.plan in [(0,), (1,)]
     assert chosen.final.gain.value == pytest.approx(0.3, abs=4 * chosen.final.gain.error)
 
@@ -168,5 +172,5 @@ def test_cancelling():
             samples=100,
             seed=0,
             progress=progress,
-            on_judging=progress.cancel,
+            on_evaluating=progress.cancel,
         )

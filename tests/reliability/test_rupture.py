@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quakeline.reliability.progress import Cancelled, Progress
-from quakeline.reliability.rupture.cells import overlay_cells
 from quakeline.reliability.rupture.exposure import Exposure
 from quakeline.reliability.rupture.lattice import lattice_error, spread_points
+from quakeline.reliability.rupture.overlay import overlay_cells
 from quakeline.reliability.rupture.recurrence import average_over_magnitudes, spread_magnitudes
 from quakeline.reliability.rupture.redundancy import find_lone_cuts, find_supply_paths
 from quakeline.reliability.rupture.regions import cross_regions, trace_regions

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from quakeline.reliability.chunks import Chunk, map_chunks
-from quakeline.reliability.connectivity.reach import Reach
+from quakeline.reliability.connectivity.reachability import Reach
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.estimates import Estimate, Mean
 from quakeline.reliability.graph import Graph
@@ -56,13 +56,13 @@ def test_strengthening_never_breaks_a_link_and_leaves_the_others_alone():
     assert (after[1] == before[1]).all()
 
 
-def constant_cause(causes):
-    return np.full((len(causes), 1), 0.4), np.ones((len(causes), 2))
+def constant_event(events):
+    return np.full((len(events), 1), 0.4), np.ones((len(events), 2))
 
 
-@pytest.mark.parametrize("given_cause", [None, constant_cause])
-def test_pieces_are_independent_yet_leave_the_whole_link_as_it_was(given_cause):
-    damage = Damage.of(ONE_LINK, 0.4, given_cause=given_cause)
+@pytest.mark.parametrize("given_event", [None, constant_event])
+def test_pieces_are_independent_yet_leave_the_whole_link_as_it_was(given_event):
+    damage = Damage.of(ONE_LINK, 0.4, given_event=given_event)
     split, _ = split_links(ONE_LINK, np.array([0, 0]), np.array([0.7, 0.2]))
     pieces = draw_links(lambda chunk: damage.draw_split(chunk, split)[1])
     survival = 0.4 ** np.array([0.2, 0.5, 0.3])
@@ -72,10 +72,10 @@ def test_pieces_are_independent_yet_leave_the_whole_link_as_it_was(given_cause):
 
 
 def test_a_shared_cause_makes_links_fail_together():
-    def given_cause(causes):
-        return np.repeat(causes[:, :1], 2, axis=1), np.ones((len(causes), 2))
+    def given_event(events):
+        return np.repeat(events[:, :1], 2, axis=1), np.ones((len(events), 2))
 
-    damage = Damage.of(Graph.of(2, [(0, 1)] * 2), 0.5, given_cause=given_cause)
+    damage = Damage.of(Graph.of(2, [(0, 1)] * 2), 0.5, given_event=given_event)
     both_up = draw_links(damage.draw).all(axis=0).mean()
     assert both_up == pytest.approx(1 / 3, abs=0.01)  # The mean of u², not (1/2)².
 

@@ -41,14 +41,14 @@ def best_weakest(graph, damage, bases, terminal, choices):
     """The best weakest reliability, where `choices` lists the bases that each node may go to."""
 
     @cache
-    def judge(base, nodes):
+    def evaluator(base, nodes):
         if not is_connected(graph, nodes, base):
             return -1
         return area_reliability(graph, damage, nodes, base, terminal)
 
     return max(
         min(
-            judge(base, tuple(node for node, its in enumerate(owner) if its == number))
+            evaluator(base, tuple(node for node, its in enumerate(owner) if its == number))
             for number, base in enumerate(bases)
         )
         for owner in product(*(options or [-1] for options in choices))

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from quakeline.geo.crs import parse_crs
+from quakeline.geo.reading.crs import parse_crs
 
 from support.graphs import TEN_NODE_LINKS
 

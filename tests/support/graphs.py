@@ -63,7 +63,7 @@ def reached_nodes(graph, sources, link_up, node_up):
     return reached
 
 
-def part_labels(graph, link_up, node_up):
+def component_labels(graph, link_up, node_up):
     """Each node's part in one state, direction ignored."""
     labels = np.empty(graph.node_count, dtype=int)
     parts = nx.weakly_connected_components(working_graph(graph, link_up, node_up))

@@ -6,9 +6,10 @@ import networkx as nx
 import numpy as np
 
 from quakeline.geo import network_from_geodataframe
-from quakeline.geo.notes import Notes
+from quakeline.geo.network.topology_checks import topology_errors_of
 from quakeline.geo.options.common import SiteOptions
-from quakeline.geo.sites import attach_sites
+from quakeline.geo.sites.attachment import attach_sites
+from quakeline.geo.support.notes import Notes
 
 from support.files import make_frame
 
@@ -54,11 +55,11 @@ def join(shapes, *, fields=None, system="local", **options):
 
 def count(network):
     """Nodes, links and separate parts."""
-    return network.graph.node_count, network.graph.link_count, int(network.part.max()) + 1
+    return network.graph.node_count, network.graph.link_count, int(network.component.max()) + 1
 
 
 def kinds(network):
-    return sorted(finding.kind for finding in network.faults)
+    return sorted(error.kind for error in topology_errors_of(network))
 
 
 def attach(network, **options):

@@ -42,9 +42,9 @@ class Planner:
         window = self.window
 
         def idle():
-            lanes = [window.loading, *([window.opening.lane] if window.opening else [])]
+            workers = [window.loading, *([window.opening.worker] if window.opening else [])]
             working = window.workspace and window.workspace.workbench.busy
-            return not (working or any(lane.busy for lane in lanes))
+            return not (working or any(worker.busy for worker in workers))
 
         wait_until(idle)
 

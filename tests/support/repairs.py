@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Progress
-from quakeline.reliability.restoration.exact import solve_tree
-from quakeline.reliability.restoration.laws import Law
-from quakeline.reliability.restoration.problem import Problem
+from quakeline.reliability.restoration.analytic import solve_tree
+from quakeline.reliability.restoration.repair_times import Law
+from quakeline.reliability.restoration.restoration_problem import Problem
 from quakeline.reliability.restoration.simulation import simulate
 from quakeline.reliability.restoration.tree import find_tree
 from quakeline.reliability.split import split_links

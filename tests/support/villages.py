@@ -126,7 +126,7 @@ class Village:
         sources = graph.graph["sources"]
         return nx.multi_source_dijkstra_path_length(graph, sources, weight="km") if sources else {}
 
-    def count_parts(self, graph):
+    def count_components(self, graph):
         return sum(bool(part & self.nodes) for part in nx.weakly_connected_components(graph))
 
     def reach(self, place, km=math.inf):

@@ -1,10 +1,10 @@
 """After the earthquake, how long does help take to arrive?"""
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
-from ...options.damage import DamageOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import AmountOrField, ChanceOrField, Classes, Number
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -34,6 +34,6 @@ ANALYSIS = Analysis(
     later("Access time"),
     later("How long does help take from the nearest usable base?"),
     AccessOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_access"),
     order=80,
 )

@@ -1,13 +1,12 @@
 """Which emergency base should answer for which junctions?"""
 
-from ...language import later
 from ...options.base import option
-from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
-from ...options.damage import DamageOptions
+from ...options.common import NetworkOptions, SamplingOptions, SiteOptions, TerminalOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import Number, SiteInput
-from ...options.terminals import TerminalOptions
+from ...support.language import later
 from .. import Analysis, run_in
-from .kinds import Moves, Pins
+from .pin_kinds import Moves, Pins
 
 
 class AreaOptions(SamplingOptions, TerminalOptions, SiteOptions, DamageOptions, NetworkOptions):
@@ -49,7 +48,7 @@ ANALYSIS = Analysis(
     later("Responsibility areas"),
     later("Which base should answer for which junctions?"),
     AreaOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_areas"),
     order=40,
     compares_edits=True,
 )

@@ -1,9 +1,9 @@
 """After some breaks, can two random points still reach each other?"""
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SamplingOptions
 from ...options.kinds import AmountOrField, Classes, Integers
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -35,6 +35,6 @@ ANALYSIS = Analysis(
     later("Random breaks"),
     later("After some breaks, can two random points still reach each other?"),
     BreaksOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_breaks"),
     order=70,
 )

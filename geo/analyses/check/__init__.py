@@ -1,9 +1,9 @@
 """What is wrong with the way a network is drawn?"""
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SiteOptions
 from ...options.kinds import Number
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -18,7 +18,7 @@ ANALYSIS = Analysis(
     later("Check the network"),
     later("Are the lines joined as they should be?"),
     CheckOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_check"),
     order=10,
-    reports_faults=True,
+    reports_topology_errors=True,
 )

@@ -2,13 +2,13 @@
 
 from typing import Literal
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SiteOptions
-from ...options.edits import EditOptions
-from ...options.hazard import CriticalOptions
+from ...options.edit_options import EditOptions
+from ...options.hazard_kinds import Magnitude, Magnitudes
+from ...options.hazard_options import CriticalOptions
 from ...options.kinds import Names, Number
-from ...options.zones import Magnitude, Magnitudes
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -82,7 +82,7 @@ ANALYSIS = Analysis(
     later("Fault zone"),
     later("Will supply last, wherever in a fault zone the earthquake strikes?"),
     FaultZoneOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_fault_zone"),
     order=50,
     compares_edits=True,
 )

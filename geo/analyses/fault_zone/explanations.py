@@ -6,23 +6,25 @@ from geopandas import GeoDataFrame
 from numpy.typing import ArrayLike
 
 from ....reliability.arrays import Ints
-from ...hazard.critical import Threat
-from ...hazard.outlines import draw_buffers, draw_regions
-from ...language import tr
-from ...notes import Notes
+from ...damage.buffers import draw_buffers, draw_regions
+from ...damage.critical_distances import CriticalDistanceModel
+from ...network.polylines import least_in_groups
 from ...results.result import Layer
 from ...results.styles import PALETTE, RAMP, Plain, Swatch, style_ranges
-from ...topology.lines import least_in_groups
-from .picture import Picture
+from ...support.language import tr
+from ...support.notes import Notes
+from .magnitude_result import MagnitudeResult
 
 _SKETCH_GRID = 7
 _BORING_BREAKS_GAL = (150, 200, 300, 450)
 
 
-def explain_failures(threat: Threat, picture: Picture, most: int, notes: Notes) -> list[Layer]:
+def explain_failures(
+    hazard_model: CriticalDistanceModel, at_magnitude: MagnitudeResult, most: int, notes: Notes
+) -> list[Layer]:
     """The ground buffers and influence regions of the elements likeliest to fail."""
-    critical = threat.critical_km(picture.magnitude).max(axis=1)
-    ranked = np.lexsort((-critical, -picture.failure))
+    critical = hazard_model.critical_km(at_magnitude.magnitude).max(axis=1)
+    ranked = np.lexsort((-critical, -at_magnitude.failure))
     ranked = ranked[critical[ranked] > 0]
     if 0 < most < len(ranked):
         notes.assume(
@@ -35,40 +37,40 @@ def explain_failures(threat: Threat, picture: Picture, most: int, notes: Notes) 
         )
     if not len(ranked := ranked[:most]):
         return []
-    elements, buffers = draw_buffers(threat, picture.magnitude, ranked)
-    identities = _identify(threat, picture.magnitude, elements)
-    layers = [_buffer_layer(threat.network.frame.make_features(buffers, identities))]
-    elements, regions = draw_regions(threat, picture.magnitude, ranked)
+    elements, buffers = draw_buffers(hazard_model, at_magnitude.magnitude, ranked)
+    identities = _identify(hazard_model, at_magnitude.magnitude, elements)
+    layers = [_buffer_layer(hazard_model.network.projection.make_features(buffers, identities))]
+    elements, regions = draw_regions(hazard_model, at_magnitude.magnitude, ranked)
     if len(elements):
         columns = {
-            **_identify(threat, picture.magnitude, elements),
-            "p_fail": picture.failure[elements],
-            "fail_err": picture.failure_error[elements],
+            **_identify(hazard_model, at_magnitude.magnitude, elements),
+            "p_fail": at_magnitude.failure[elements],
+            "fail_err": at_magnitude.failure_error[elements],
         }
         style = Plain(Swatch(tr("A rupture centred here breaks something"), RAMP[2]))
-        features = threat.network.frame.make_features(regions, columns)
+        features = hazard_model.network.projection.make_features(regions, columns)
         layers.append(Layer("regions", tr("Influence regions"), features, style))
     return layers
 
 
-def sketch_buffers(threat: Threat, magnitude: float) -> Layer:
+def sketch_buffers(hazard_model: CriticalDistanceModel, magnitude: float) -> Layer:
     """One outline, round the buffers of the most exposed element in each square of a grid."""
-    network, critical = threat.network, threat.critical_km(magnitude).max(axis=1)
+    network, critical = hazard_model.network, hazard_model.critical_km(magnitude).max(axis=1)
     elements = np.flatnonzero(critical)
     if len(elements) > _SKETCH_GRID**2:
         xy = np.vstack([network.node_xy[network.graph.tail], network.node_xy])[elements]
         square = (xy - xy.min(axis=0)) // (1 + np.ptp(xy, axis=0).max() / _SKETCH_GRID)
         elements = elements[least_in_groups(-critical[elements], *square.T)]
-    whole = shapely.get_parts(shapely.union_all(draw_buffers(threat, magnitude, elements)[1]))
-    return _buffer_layer(GeoDataFrame(geometry=whole, crs=network.frame.metric))
+    whole = shapely.get_parts(shapely.union_all(draw_buffers(hazard_model, magnitude, elements)[1]))
+    return _buffer_layer(GeoDataFrame(geometry=whole, crs=network.projection.metric))
 
 
-def boring_layers(threat: Threat, magnitude: float) -> list[Layer]:
+def boring_layers(hazard_model: CriticalDistanceModel, magnitude: float) -> list[Layer]:
     """Any borings, with their liquefaction potential under the nearest rupture."""
-    if (borings := threat.capacity.borings) is None or threat.attenuation is None:
+    if (borings := hazard_model.capacity.borings) is None or hazard_model.attenuation is None:
         return []
-    strongest = threat.attenuation.pga_gal(
-        magnitude, threat.zone.distance_km(borings.xy), threat.zone.middle_depth_km
+    strongest = hazard_model.attenuation.pga_gal(
+        magnitude, hazard_model.zone.distance_km(borings.xy), hazard_model.zone.middle_depth_km
     )
     columns: dict[str, ArrayLike] = {
         "name": [log.name for log in borings.logs],
@@ -85,7 +87,7 @@ def boring_layers(threat: Threat, magnitude: float) -> list[Layer]:
         low_is_bad=True,
         missing=tr("never"),
     )
-    features = threat.network.frame.make_features(shapely.points(borings.xy), columns)
+    features = hazard_model.network.projection.make_features(shapely.points(borings.xy), columns)
     return [Layer("borings", tr("Borings"), features, style, "square")]
 
 
@@ -94,11 +96,13 @@ def _buffer_layer(features: GeoDataFrame) -> Layer:
     return Layer("buffers", tr("Ground buffers"), features, style)
 
 
-def _identify(threat: Threat, magnitude: float, elements: Ints) -> dict[str, np.ndarray]:
-    links = threat.network.graph.link_count
+def _identify(
+    hazard_model: CriticalDistanceModel, magnitude: float, elements: Ints
+) -> dict[str, np.ndarray]:
+    links = hazard_model.network.graph.link_count
     return {
         "element": np.where(elements < links, "link", "node"),
         "number": np.where(elements < links, elements, elements - links),
-        "crit_km": threat.critical_km(magnitude)[elements].max(axis=1),
-        "cause": threat.causes(magnitude)[elements],
+        "crit_km": hazard_model.critical_km(magnitude)[elements].max(axis=1),
+        "cause": hazard_model.causes(magnitude)[elements],
     }

@@ -14,27 +14,27 @@ from ....reliability.arrays import Floats
 from ....reliability.chunks import Chunk
 from ....reliability.damage import Damage
 from ....reliability.progress import Progress
-from ....reliability.rupture.cells import overlay_cells
 from ....reliability.rupture.exposure import Exposure
 from ....reliability.rupture.lattice import spread_points
-from ....reliability.rupture.tally import Overrides, Trial
+from ....reliability.rupture.overlay import overlay_cells
+from ....reliability.rupture.supply_loss import Overrides, Trial
 from ....reliability.states import unpack
-from ...edits import apply_edits
-from ...hazard.critical import Threat
-from ...hazard.zone import FaultZone, Position
-from ...language import tr
-from ...network import Network
-from ...notes import Notes
-from ...options.edits import EditOptions
+from ...damage.critical_distances import CriticalDistanceModel
+from ...damage.edits import apply_edits
+from ...hazard.fault_plane import FaultZone, Position
+from ...network.model import Network
+from ...options.edit_options import EditOptions
 from ...results.result import Layer
-from ...sites import attach_sites
-from ...text import format_percent
+from ...sites.attachment import attach_sites
+from ...support.language import tr
+from ...support.notes import Notes
+from ...support.text import format_percent
 from . import FaultZoneOptions
-from .demands import Demands
+from .demand_groups import Demands
+from .element_layers import colour_demands, colour_links
 from .explanations import sketch_buffers
-from .layers import colour_demands, colour_links
-from .picture import Outcome, Picture, Precision
-from .redundancy import Redundancy, view_redundancy
+from .magnitude_result import MagnitudeResult, Outcome, Precision
+from .supply_paths import Redundancy, view_redundancy
 
 DEFAULT_POINTS, _SKETCH_POINTS = 5000, 1024
 _INSTANT_SEGMENTS = 25
@@ -47,7 +47,7 @@ class Explorer:
     ) -> None:
         self.network, self.options = network, options
         self.notes = Notes() if notes is None else notes
-        self.threat = Threat.load(network, options, self.notes)
+        self.hazard_model = CriticalDistanceModel.load(network, options, self.notes)
         self.sites = attach_sites(network, options, self.notes)
         self.demands = Demands.of(network, self.sites, self.notes)
         self.chosen = self.demands.choose(options.chosen_demands, self.notes)
@@ -57,11 +57,11 @@ class Explorer:
 
     @property
     def zone(self) -> FaultZone:
-        return self.threat.zone
+        return self.hazard_model.zone
 
     def with_zone(self, zone: FaultZone) -> Explorer:
         moved = copy(self)
-        moved.threat = replace(self.threat, zone=zone)
+        moved.hazard_model = replace(self.hazard_model, zone=zone)
         return moved
 
     def without_edits(self) -> Explorer:
@@ -79,12 +79,12 @@ class Explorer:
         """The segments that the exact method would have to overlay."""
         return int(self._without_settled(exposure).undecided.sum())
 
-    def picture(
+    def at_magnitude(
         self, magnitude: float, *, exact: bool | None = None, progress: Progress | None = None
-    ) -> Picture:
+    ) -> MagnitudeResult:
         """Unless told, this is exact only where that takes no longer."""
         progress = progress or Progress()
-        exposure, random = self.threat.exposure(magnitude), self.trial.overrides.is_random
+        exposure, random = self.hazard_model.exposure(magnitude), self.trial.overrides.is_random
         undecided = self.count_undecided(exposure)
         if exact is None:
             exact = undecided <= _INSTANT_SEGMENTS and self.options.method != "points"
@@ -104,8 +104,8 @@ class Explorer:
         share = self.demands.weight / self.demands.weight.sum()
         # Neighbours' errors go together, so they are added rather than averaged away.
         served = precision.estimate(round(share @ supplied, 12), share @ precision.error(supplied))
-        critical, links = self.threat.critical_km(magnitude), exposure.link_count
-        return Picture(
+        critical, links = self.hazard_model.critical_km(magnitude), exposure.link_count
+        return MagnitudeResult(
             magnitude,
             (float(exposure.rupture_km[0]), float(exposure.rupture_km[1])),
             positions,
@@ -127,17 +127,17 @@ class Explorer:
         """Layers and a sentence from few positions and with few columns, to keep up with a slider."""
         quick = copy(self)
         quick._points = spread_points(min(len(self._points), _SKETCH_POINTS))
-        picture, links = quick.picture(magnitude), self._bare_links.copy(deep=False)
-        links["p_fail"] = picture.link_failure
+        at_magnitude, links = quick.at_magnitude(magnitude), self._bare_links.copy(deep=False)
+        links["p_fail"] = at_magnitude.link_failure
         layers = [
             colour_links(links),
-            *colour_demands(self.network, self.sites, self.demands, picture),
+            *colour_demands(self.network, self.sites, self.demands, at_magnitude),
         ]
-        return layers, picture.sentence
+        return layers, at_magnitude.sentence
 
     def buffers(self, magnitude: float) -> Layer:
         """The outline of the ground buffers."""
-        return sketch_buffers(self.threat, magnitude)
+        return sketch_buffers(self.hazard_model, magnitude)
 
     @cached_property
     def _bare_links(self) -> GeoDataFrame:
@@ -145,13 +145,13 @@ class Explorer:
 
     def cut_off_at(self, magnitude: float, positions: Floats, progress: Progress) -> Floats:
         """The weight of demand that a rupture at each position cuts off."""
-        exposure = self.threat.exposure(magnitude)
+        exposure = self.hazard_model.exposure(magnitude)
         return self.trial.tally(exposure, positions, progress=progress, each_position=True).cut_off
 
     def strike(self, magnitude: float, position: Position) -> Outcome:
         supply, graph = self.sites.supply, self.network.graph
         failed, states = self.trial.strike(
-            self.threat.exposure(magnitude), np.array([position]), Chunk(0, 0)
+            self.hazard_model.exposure(magnitude), np.array([position]), Chunk(0, 0)
         )
         links, nodes = np.split(unpack(failed, 1)[:, 0], [graph.link_count])
         lost = ~unpack(supply.reach(states), 1)[:, 0] & supply.reach.undamaged
@@ -165,14 +165,14 @@ class Explorer:
             unit=self.sites.unit,
             share=format_percent(round(cut_off / self.demands.weight.sum(), 12)),
         )
-        outline = self.zone.drawn.rupture(magnitude, position, self.threat.area_law).corners()
+        outline = self.zone.drawn.rupture(magnitude, position, self.hazard_model.area_law).corners()
         return Outcome(
             outline, links, nodes, lost[: graph.node_count], lost[supply.demands], cut_off, sentence
         )
 
     def redundancy(self, demand: int, magnitude: float) -> Redundancy:
         """What one demand, given by its place in `demands`, depends on."""
-        can_fail = self.trial.overrides.apply_to(self.threat.exposure(magnitude).can_fail)
+        can_fail = self.trial.overrides.apply_to(self.hazard_model.exposure(magnitude).can_fail)
         return view_redundancy(self.network, self.trial, self.demands, demand, magnitude, can_fail)
 
     def _without_settled(self, exposure: Exposure) -> Exposure:

@@ -12,11 +12,11 @@ from ....reliability.arrays import Bools, Floats
 from ....reliability.estimates import Z95
 from ....reliability.progress import Progress
 from ....reliability.rupture.recurrence import average_over_magnitudes, spread_magnitudes
-from ...language import tr
-from ...results.figures import format_share
+from ...results.formatting import format_share
 from ...results.result import Result
+from ...support.language import tr
 from .explorer import Explorer
-from .picture import Picture
+from .magnitude_result import MagnitudeResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,37 +26,40 @@ class Yearly:
     rate: float
     """Earthquakes a year."""
     b_value: float
-    pictures: Sequence[Picture]
+    by_magnitude: Sequence[MagnitudeResult]
 
     @classmethod
     def of(
-        cls, explorer: Explorer, known: Sequence[Picture], rate: float, progress: Progress
+        cls, explorer: Explorer, known: Sequence[MagnitudeResult], rate: float, progress: Progress
     ) -> Yearly:
         """Fill in the magnitudes between those that are `known`."""
-        options, at_hand = explorer.options, {picture.magnitude: picture for picture in known}
-        pictures = []
+        options, at_hand = (
+            explorer.options,
+            {at_magnitude.magnitude: at_magnitude for at_magnitude in known},
+        )
+        by_magnitude = []
         for magnitude in spread_magnitudes(min(options.magnitude), max(options.magnitude)).tolist():
             progress.stage(tr("Yearly chance: magnitude {magnitude:g}", magnitude=magnitude))
-            pictures.append(
-                at_hand.get(magnitude) or explorer.picture(magnitude, progress=progress)
+            by_magnitude.append(
+                at_hand.get(magnitude) or explorer.at_magnitude(magnitude, progress=progress)
             )
         explorer.notes.assume(
             tr(
                 "The zone has {rate:g} earthquakes a year of magnitude {low:g} to {high:g}, at random times, "
                 "with a Gutenberg-Richter b of {b:g}. Smaller and larger ones are not counted.",
                 rate=rate,
-                low=pictures[0].magnitude,
-                high=pictures[-1].magnitude,
+                low=by_magnitude[0].magnitude,
+                high=by_magnitude[-1].magnitude,
                 b=options.b_value,
             )
         )
-        return cls(rate, options.b_value, pictures)
+        return cls(rate, options.b_value, by_magnitude)
 
     def columns(self, servable: Bools) -> dict[str, Floats]:
         """Each demand's chance a year of losing its supply."""
         figures = self._describe(
-            [each.demand_supply for each in self.pictures],
-            [each.precision.error(each.demand_supply) for each in self.pictures],
+            [each.demand_supply for each in self.by_magnitude],
+            [each.precision.error(each.demand_supply) for each in self.by_magnitude],
         )
         return {
             "p_year": np.where(servable, figures["probability"], np.nan),
@@ -64,11 +67,11 @@ class Yearly:
         }
 
     def add_to(self, result: Result) -> None:
-        result.exact &= len(self.pictures) == 1
-        if points := max(picture.precision.points or 0 for picture in self.pictures):
+        result.exact &= len(self.by_magnitude) == 1
+        if points := max(at_magnitude.precision.points or 0 for at_magnitude in self.by_magnitude):
             result.summary["samples"] = points
-        groups = [("yearly", tr("Some demand"), [each.reliability for each in self.pictures])]
-        if chosen := [each.chosen for each in self.pictures if each.chosen]:
+        groups = [("yearly", tr("Some demand"), [each.reliability for each in self.by_magnitude])]
+        if chosen := [each.chosen for each in self.by_magnitude if each.chosen]:
             groups.append(("yearly_chosen", tr("Some chosen demand"), chosen))
         for key, who, chances in groups:
             result.summary[key] = self._describe(
@@ -78,7 +81,7 @@ class Yearly:
 
     def _describe(self, kept: ArrayLike, errors: ArrayLike) -> dict[str, Floats]:
         """Yearly figures, from the chance of keeping supply at each magnitude."""
-        magnitudes = np.array([picture.magnitude for picture in self.pictures])
+        magnitudes = np.array([at_magnitude.magnitude for at_magnitude in self.by_magnitude])
         loss, step_bound = average_over_magnitudes(magnitudes, 1 - np.array(kept), self.b_value)
         error, _ = average_over_magnitudes(magnitudes, np.array(errors), self.b_value)
         spread = step_bound + Z95 * error

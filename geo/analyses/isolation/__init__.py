@@ -1,10 +1,10 @@
 """Which places does an earthquake turn into islands?"""
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SamplingOptions, SiteOptions, sampling_option
-from ...options.damage import DamageOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import Number
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -39,7 +39,7 @@ ANALYSIS = Analysis(
     later("Isolation"),
     later("Who is cut off, and which links part the network?"),
     IsolationOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_isolation"),
     order=20,
     compares_edits=True,
 )

@@ -4,16 +4,16 @@ import numpy as np
 
 from ....reliability.arrays import Floats, Ints
 from ....reliability.estimates import share_error
-from ....reliability.isolation.sampling import Isolation
+from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.supply import Supply
-from ...language import tr
-from ...network import Network
-from ...notes import Notes
-from ...results.common import source_layer
+from ...network.model import Network
 from ...results.result import Layer, MapView, Result, summarise, summarise_demand
+from ...results.shared_layers import source_layer
 from ...results.styles import NEUTRAL, Plain, Swatch, style_risk
-from ...sites import Attachment, warn_of_unservable
-from ...text import format_estimate, format_percent
+from ...sites.attachment import Attachment, warn_of_unservable
+from ...support.language import tr
+from ...support.notes import Notes
+from ...support.text import format_estimate, format_percent
 
 
 def add_cut_off(
@@ -35,7 +35,7 @@ def add_cut_off(
     ]
     if sites.demands:
         columns = {**_reach_columns(isolation, supply, supply.demands), "weight": supply.weight}
-        features = sites.demands.to_features(network.frame, **columns)
+        features = sites.demands.to_features(network.projection, **columns)
         result.layers.append(Layer("demands", tr("Demands"), features, risk))
     places = "demands" if sites.demands else "nodes"
     result.maps.append(MapView("cut_off", title, ("links", places, "sources"), faint=("links",)))

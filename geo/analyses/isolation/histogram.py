@@ -3,20 +3,20 @@
 import numpy as np
 
 from ....reliability.estimates import share_error, share_interval
-from ....reliability.isolation.sampling import Isolation, Tally
-from ...language import tr
+from ....reliability.isolation.component_sampling import Isolation, Tally
 from ...results.charts import Bars, Series
 from ...results.result import Result, Sheet
+from ...support.language import tr
 
 _MOST_BARS = 50
 
 
 def add_histogram(result: Result, isolation: Isolation) -> None:
     tally = isolation.tally
-    parts, hits = np.array(sorted(tally.part_counts.items())).T
+    components, hits = np.array(sorted(tally.component_counts.items())).T
     title = tr("Number of separate parts")
     columns = {
-        "parts": (tr("Separate parts"), parts),
+        "parts": (tr("Separate parts"), components),
         "chance": (tr("Chance"), hits / tally.samples),
         "chance_error": (tr("Standard error"), share_error(hits, tally.samples)),
     }
@@ -27,7 +27,7 @@ def add_histogram(result: Result, isolation: Isolation) -> None:
     tallies = {title: tally}
     if isolation.baseline:
         tallies = {tr("With your changes"): tally, tr("Without them"): isolation.baseline}
-    seen = [count for each in tallies.values() for count in each.part_counts]
+    seen = [count for each in tallies.values() for count in each.component_counts]
     width = (max(seen) - min(seen)) // _MOST_BARS + 1
     edges = np.arange(min(seen), max(seen) + width + 1, width)
     series = [_bin(label, each, edges) for label, each in tallies.items()]
@@ -37,7 +37,7 @@ def add_histogram(result: Result, isolation: Isolation) -> None:
 
 
 def _bin(label: str, tally: Tally, edges: np.ndarray) -> Series:
-    counts = tally.part_counts
+    counts = tally.component_counts
     hits = np.histogram(list(counts), edges - 0.5, weights=list(counts.values()))[0]
     middles = (edges[:-1] + edges[1:] - 1) / 2
     return Series(label, middles, hits / tally.samples, *share_interval(hits, tally.samples))

@@ -4,17 +4,17 @@ import numpy as np
 
 from ....reliability.arrays import Ints
 from ....reliability.estimates import share_error
-from ....reliability.isolation.sampling import Isolation
+from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.supply import Supply
-from ...language import tr
-from ...network import Network
-from ...notes import Notes
-from ...outlines import outline_groups
+from ...network.model import Network
 from ...results.charts import Tree
-from ...results.common import name_links
+from ...results.group_outlines import outline_groups
 from ...results.result import Layer, MapView, Result, Sheet
+from ...results.shared_layers import name_links
 from ...results.styles import style_risk
-from ...text import format_percent
+from ...support.language import tr
+from ...support.notes import Notes
+from ...support.text import format_percent
 
 _MOST_BRANCHES = 30
 
@@ -72,7 +72,7 @@ class Islands:
         np.maximum.at(p_apart, area, np.minimum(tree.height, 1))
         samples = self._isolation.tally.samples
         always = np.ones(count, dtype=bool)
-        always[area[self._network.part == 0]] = False
+        always[area[self._network.component == 0]] = False
         columns = {
             "area_no": np.arange(count),
             "p_apart": np.where(always & (p_apart == 1), np.nan, p_apart),
@@ -80,7 +80,7 @@ class Islands:
             "nodes": np.bincount(area),
             "demand": np.bincount(area, self._demand),
         }
-        features = self._network.frame.make_features(
+        features = self._network.projection.make_features(
             outline_groups(self._network, area - 1),
             {name: values[1:] for name, values in columns.items()},
         )

@@ -5,12 +5,12 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import squareform
 
 from ....reliability.estimates import share_error
-from ....reliability.isolation.sampling import Isolation
-from ...language import tr
+from ....reliability.isolation.component_sampling import Isolation
 from ...options.base import OptionError
 from ...results.charts import HeatMap
 from ...results.result import Result, Sheet
-from ...sites import Attachment
+from ...sites.attachment import Attachment
+from ...support.language import tr
 from . import IsolationOptions
 
 ALWAYS_UP_TO = 200

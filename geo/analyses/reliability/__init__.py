@@ -1,11 +1,10 @@
 """How likely is it that every place stays within reach?"""
 
-from ...language import later
 from ...options.base import option
-from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
-from ...options.damage import DamageOptions
+from ...options.common import NetworkOptions, SamplingOptions, SiteOptions, TerminalOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import Number
-from ...options.terminals import TerminalOptions
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -50,6 +49,6 @@ ANALYSIS = Analysis(
     later("Reliability"),
     later("How likely is it that every place stays within reach?"),
     ReliabilityOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_reliability"),
     order=30,
 )

@@ -13,15 +13,15 @@ from ....reliability.exact.detours import Restricted, restrict_detours
 from ....reliability.exact.junctions import find_attainable
 from ....reliability.graph import Graph
 from ....reliability.split import Split, split_links
-from ...errors import InputError
-from ...language import tr
-from ...network import Network
-from ...notes import Notes
+from ...damage.survival import load_damage
+from ...network.model import Network
 from ...options.base import OptionError
-from ...placing import Sites
-from ...sites import attach_sites
-from ...survival import load_damage
-from ...terminals import choose_nodes, chosen_demands
+from ...sites.attachment import attach_sites
+from ...sites.placement import Sites
+from ...sites.terminals import choose_nodes, chosen_demands
+from ...support.errors import InputError
+from ...support.language import tr
+from ...support.notes import Notes
 from . import ReliabilityOptions
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from ....reliability.estimates import Estimate
 from ....reliability.exact import Importance, Reliability
-from ...language import tr
-from ...notes import name_some
-from ...terminals import suggest_better_question
-from ...text import format_percent
+from ...sites.terminals import suggest_better_question
+from ...support.language import tr
+from ...support.notes import name_some
+from ...support.text import format_percent
 from . import ReliabilityOptions
 from .question import Question
 
@@ -94,7 +94,7 @@ def explain_method(question: Question, found: Importance, options: ReliabilityOp
     """Why a figure is an estimate, if one is."""
     if found.exact:
         return []
-    if question.damage.given_cause:
+    if question.damage.given_event:
         return [
             tr(
                 "Links fail together, depending on where the rupture lies. So {samples:,} ruptures "

@@ -3,10 +3,9 @@
 from functools import partial
 from typing import Literal
 
-from ...language import later
 from ...options.base import option
 from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
-from ...options.damage import DamageOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import (
     AmountOrField,
     ChanceOrField,
@@ -16,6 +15,7 @@ from ...options.kinds import (
     Numbers,
     SiteInput,
 )
+from ...support.language import later
 from .. import Analysis, run_in
 
 LONGEST_DAYS = 36_500
@@ -128,6 +128,6 @@ ANALYSIS = Analysis(
     later("Restoration"),
     later("How many people have service on each day?"),
     RestorationOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_restoration"),
     order=60,
 )

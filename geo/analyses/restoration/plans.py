@@ -2,11 +2,11 @@
 
 from typing import get_args
 
-from ....reliability.restoration.problem import Plan, Priority, Strategy
-from ...language import tr
-from ...notes import Notes
+from ....reliability.restoration.restoration_problem import Plan, Priority, Strategy
 from ...options.base import OptionError
 from ...options.kinds import describe_range
+from ...support.language import tr
+from ...support.notes import Notes
 from . import LONGEST_DAYS, USUAL_TARGET_SHARE, RestorationOptions
 
 MOST_CREW_COUNTS = 6

@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from ...language import later
 from ...options.base import REQUIRED, option
 from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
-from ...options.damage import DamageOptions
+from ...options.damage_options import DamageOptions
 from ...options.kinds import AmountOrField, Conditions, Number
+from ...support.language import later
 from .. import Analysis, run_in
 
 
@@ -48,6 +48,6 @@ ANALYSIS = Analysis(
     later("Strengthening plan"),
     later("What should be strengthened within the budget?"),
     RetrofitOptions,
-    run_in(f"{__name__}.compute"),
+    run_in(f"{__name__}.run_retrofit"),
     order=90,
 )

@@ -9,13 +9,13 @@ import pandas as pd
 
 from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.damage import Damage
-from ....reliability.retrofit.problem import NO_CANDIDATE
-from ...errors import InputError
-from ...language import tr
-from ...network import Network
-from ...notes import Notes, name_some
+from ....reliability.retrofit.retrofit_problem import NO_CANDIDATE
+from ...network.model import Network
 from ...options.base import OptionError
 from ...reading.filters import select_rows
+from ...support.errors import InputError
+from ...support.language import tr
+from ...support.notes import Notes, name_some
 from . import RetrofitOptions
 
 
@@ -39,7 +39,7 @@ def list_candidates(
     if isinstance(options.upgraded_survival, str):
         upgraded = np.where(rows[network.row], upgraded**network.share, 0)
     # Under a shared cause, even a link that beats the upgrade on average has its bad days.
-    to_beat = 0 if damage.given_cause else damage.link_survival
+    to_beat = 0 if damage.given_event else damage.link_survival
     helped = weak & (upgraded > to_beat)
     if not rows.any():
         raise InputError(

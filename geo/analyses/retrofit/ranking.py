@@ -11,14 +11,14 @@ import pandas as pd
 
 from ....reliability.arrays import Floats, Ints
 from ....reliability.retrofit.planning import Retrofit
-from ....reliability.retrofit.problem import Plan, Problem
-from ...language import tr
-from ...network import Network
-from ...results.common import plain_links
+from ....reliability.retrofit.retrofit_problem import Plan, Problem
+from ...network.model import Network
 from ...results.result import Layer, MapView, Result, Sheet
+from ...results.shared_layers import plain_links
 from ...results.styles import NEUTRAL, RAMP, Ranges, Swatch
-from .aims import Aim
+from ...support.language import tr
 from .candidates import Candidates
+from .objectives import Objective
 
 _RANK_COLOURS = (RAMP[5], RAMP[3], RAMP[1])
 
@@ -63,8 +63,10 @@ class Catalogue:
         return network.link_frame(link=links, rank=place[links] + 1, **columns)
 
 
-def add_ranking(result: Result, catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> None:
-    sheet = _tabulate(catalogue, retrofit, aim)
+def add_ranking(
+    result: Result, catalogue: Catalogue, retrofit: Retrofit, objective: Objective
+) -> None:
+    sheet = _tabulate(catalogue, retrofit, objective)
     if plan := retrofit.chosen.plan:
         fields = {"spent": "spent", "benefit": "benefit", "benef_err": "benefit_error"}
         columns = {field: sheet.rows[key].to_numpy() for field, key in fields.items()}
@@ -88,16 +90,16 @@ def style_ranks(count: int) -> Ranges:
     )
 
 
-def _tabulate(catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> Sheet:
-    problem, course = catalogue.problem, retrofit.chosen
-    plan = list(course.plan)
+def _tabulate(catalogue: Catalogue, retrofit: Retrofit, objective: Objective) -> Sheet:
+    problem, curve = catalogue.problem, retrofit.chosen
+    plan = list(curve.plan)
     with np.errstate(divide="ignore"):
         survival = np.exp(problem.add_up(np.log(problem.damage.link_survival)))
     measured = np.full((len(plan) + 1, 4), np.nan)
-    for length, (score, gain) in course.verdicts.items():
-        measured[length] = gain.value, gain.error, aim.read(score).value, score.error
+    for length, (score, gain) in curve.evaluations.items():
+        measured[length] = gain.value, gain.error, objective.read(score).value, score.error
     benefit, benefit_error, after, after_error = measured[1:].T
-    after_key = "cut_off_after" if aim.name == "served" else "after"
+    after_key = "cut_off_after" if objective.name == "served" else "after"
     columns = {
         "rank": (tr("Priority"), np.arange(1, len(plan) + 1)),
         "id": (tr("Feature"), catalogue.candidates.ids[plan]),
@@ -108,9 +110,9 @@ def _tabulate(catalogue: Catalogue, retrofit: Retrofit, aim: Aim) -> Sheet:
         "spent": (tr("Cost so far"), problem.cost[plan].cumsum()),
         "benefit": (tr("Benefit so far"), benefit),
         "benefit_error": (tr("Standard error"), benefit_error),
-        after_key: (tr(aim.figure), after),
+        after_key: (tr(objective.figure), after),
         f"{after_key}_error": (tr("Standard error"), after_error),
     }
-    if problem.damage.given_cause:
+    if problem.damage.given_event:
         del columns["survival"]  # Its links fail together, so their product would mislead.
     return Sheet.of("ranking", tr("Features to strengthen"), columns)

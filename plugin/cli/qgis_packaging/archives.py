@@ -8,10 +8,10 @@ from importlib.metadata import distribution
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from ....geo.language import LANGUAGES, load_translations
-from ....geo.version import program_version
+from ....geo.support.language import LANGUAGES, load_translations
+from ....geo.support.version import program_version
 from ....resources import FOLDER as RESOURCES
-from .catalogue import make_catalogue
+from .cataloguing import make_catalogue
 
 PLUGIN_NAME = "quakeline_qgis"
 Files = dict[str, bytes]

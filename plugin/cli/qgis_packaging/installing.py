@@ -10,9 +10,9 @@ from configparser import Error as BadSettings
 from contextlib import suppress
 from pathlib import Path
 
-from ....geo.errors import InputError
 from ....geo.export.staging import staged
-from ....geo.language import tr
+from ....geo.support.errors import InputError
+from ....geo.support.language import tr
 from .archives import PLUGIN_NAME, list_plugin_files, make_plugin_zip
 
 

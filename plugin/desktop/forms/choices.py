@@ -1,6 +1,6 @@
 """Plain names for the words that options choose between."""
 
-from ....geo.language import later, tr
+from ....geo.support.language import later, tr
 
 _NAMES = {
     "ends": later("Ends only"),

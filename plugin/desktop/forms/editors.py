@@ -12,10 +12,10 @@ from pyogrio.errors import DataSourceError
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolButton, QWidget
 
-from ....geo.language import get_language, tr
 from ....geo.options.base import Parameter
-from ....geo.options.zones import PRESETS
+from ....geo.options.hazard_kinds import PRESETS
 from ....geo.reading.paths import split_layer
+from ....geo.support.language import get_language, tr
 from ....resources import FOLDER
 from .. import dialogs
 from ..widgets import Choice, as_tip, in_row, make_action

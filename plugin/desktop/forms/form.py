@@ -8,11 +8,11 @@ from typing import Any
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QCheckBox, QGridLayout, QToolButton, QWidget
 
-from ....geo.language import tr
 from ....geo.options.base import OWN_GROUP, OptionError, Options, Parameter
 from ....geo.options.common import NETWORK, SAMPLING, SITES
-from ....geo.options.edits import WHAT_IF
-from ....geo.options.hazard import CRITICAL, DAMAGE, EARTHQUAKE
+from ....geo.options.edit_options import WHAT_IF
+from ....geo.options.hazard_options import CRITICAL, DAMAGE, EARTHQUAKE
+from ....geo.support.language import tr
 from ..look import ACCENT
 from ..messages import name_settings
 from ..widgets import as_tip, in_column, make_label

@@ -11,9 +11,9 @@ from qtpy.QtCore import QObject, QPointF, QRectF
 from qtpy.QtGui import QImage, QPainter, QPolygonF, QTransform
 from qtpy.QtWidgets import QActionGroup, QMenu
 
-from ....geo.errors import InputError
-from ....geo.frame import Frame
-from ....geo.language import get_language, tr
+from ....geo.reading.projection import Projection
+from ....geo.support.errors import InputError
+from ....geo.support.language import get_language, tr
 from ....resources import FOLDER
 from .. import dialogs
 from ..messages import MessageBar
@@ -50,9 +50,11 @@ class Background(QObject):
         """Whether every tile in view has come, or is known not to be coming."""
         return self._corners.keys() <= self._images.keys()
 
-    def set_frame(self, frame: Frame) -> None:
+    def set_projection(self, projection: Projection) -> None:
         self._to_web = (
-            None if frame.is_local else Transformer.from_crs(frame.metric, 3857, always_xy=True)
+            None
+            if projection.is_local
+            else Transformer.from_crs(projection.metric, 3857, always_xy=True)
         )
         self._corners = {}
 

@@ -17,9 +17,9 @@ from urllib.request import Request, urlopen
 from qtpy.QtCore import QObject, Signal
 from qtpy.QtGui import QImage
 
-from ....geo.errors import InputError
-from ....geo.language import tr
-from ....geo.version import program_version
+from ....geo.support.errors import InputError
+from ....geo.support.language import tr
+from ....geo.support.version import program_version
 
 Tile = tuple[int, int, int]
 """Zoom, column and row."""

@@ -10,15 +10,15 @@ from qtpy.QtCore import QPointF, QRectF, QSize, Qt, QTimer, Signal
 from qtpy.QtGui import QImage, QMouseEvent, QPainter
 from qtpy.QtWidgets import QWidget
 
-from ....geo.export.charts import draw_chart
+from ....geo.export.chart_drawing import draw_chart
 from ....geo.export.theme import themed
 from ....geo.results.charts import Chart, HeatMap, Tree
-from ....geo.text import format_percent
+from ....geo.support.text import format_percent
 from ....reliability.progress import Progress
+from ..background_worker import BackgroundWorker
 from ..look import DANGER
 from ..map.drawing import make_pen
 from ..map.furniture import paint_caption
-from ..tasks import Lane
 
 _DOTS_PER_INCH = 80
 
@@ -39,7 +39,7 @@ class ChartView(QWidget):
         super().__init__()
         self.chart: Chart | None = None
         self.picture: _Picture | None = None
-        self.lane = Lane(self)
+        self.worker = BackgroundWorker(self)
         self._dragged: float | None = None
         self._resized = QTimer(self)
         self._resized.setSingleShot(True)
@@ -95,7 +95,7 @@ class ChartView(QWidget):
 
     def _render(self) -> None:
         if self.chart:
-            self.lane.start(
+            self.worker.start(
                 partial(_draw, self.chart, self.size(), self.devicePixelRatioF()), self._keep
             )
 

@@ -6,7 +6,7 @@ from typing import Any
 from qtpy.QtCore import Qt, QTimer
 from qtpy.QtWidgets import QSlider, QWidget
 
-from ....geo.language import tr
+from ....geo.support.language import tr
 from ..presenter import Presenter
 from ..widgets import in_column, in_row, make_button, make_label
 

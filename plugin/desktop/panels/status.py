@@ -3,7 +3,7 @@
 import numpy as np
 from qtpy.QtWidgets import QProgressBar, QWidget
 
-from ....geo.language import tr
+from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..widgets import in_row, make_button, make_label
 from ..workbench import Workbench
@@ -19,20 +19,20 @@ class StatusLine(QWidget):
         self.bar.setFixedSize(220, 16)
         self.setLayout(in_row(self.bar, self.cancel, self.stage, None, self.place, margin=3))
         self.setFixedHeight(self.cancel.sizeHint().height() + 6)
-        for lane in self._watched:
-            lane.reported.connect(self._show_progress)
-            lane.busy_changed.connect(self._follow)
+        for worker in self._watched:
+            worker.reported.connect(self._show_progress)
+            worker.busy_changed.connect(self._follow)
         self._follow()
 
     def show_place(self, xy: Floats) -> None:
         if network := self._workbench.network:
-            frame, points = network.frame, np.array([xy])
+            projection, points = network.projection, np.array([xy])
             parts = []
-            if not frame.source.is_geographic:
-                x, y = frame.to_source(points)[0]
+            if not projection.source.is_geographic:
+                x, y = projection.to_source(points)[0]
                 parts.append(tr("east {x:,.1f}, north {y:,.1f}", x=x, y=y))
-            if not frame.is_local:
-                longitude, latitude = frame.to_degrees(points)[0]
+            if not projection.is_local:
+                longitude, latitude = projection.to_degrees(points)[0]
                 parts.append(
                     tr(
                         "lat {latitude:.5f}, lon {longitude:.5f}",
@@ -43,7 +43,7 @@ class StatusLine(QWidget):
             self.place.setText("     ".join(parts))
 
     def _follow(self) -> None:
-        busy = any(lane.busy for lane in self._watched)
+        busy = any(worker.busy for worker in self._watched)
         for widget in (self.bar, self.cancel, self.stage):
             widget.setVisible(busy)
         if not busy:

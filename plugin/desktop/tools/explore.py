@@ -3,9 +3,9 @@
 from qtpy.QtCore import QPoint, Qt, Signal
 from qtpy.QtWidgets import QToolTip
 
-from ....geo.language import tr
-from ....geo.results.cells import format_cell
+from ....geo.results.formatting import format_cell
 from ....geo.results.styles import Plain
+from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..map.scene import Pick
 from ..questions import Question

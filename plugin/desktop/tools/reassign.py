@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 from qtpy.QtGui import QColor, QIcon, QPixmap
 
-from ....geo.language import tr
-from ....geo.results.figures import format_share
+from ....geo.results.formatting import format_share
 from ....geo.results.result import Result
-from ....geo.text import format_percent
+from ....geo.support.language import tr
+from ....geo.support.text import format_percent
 from ....reliability.arrays import Floats, Ints
 from ..answer import Answer
+from ..background_worker import explaining_compiler
 from ..questions import Question
 from ..signatures import sign_answer
-from ..tasks import explaining_compiler
 from ..widgets import Choice, in_column, in_row, make_caption, make_label
 from .tool import Context, LassoTool
 

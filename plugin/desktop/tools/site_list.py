@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from ....geo.errors import InputError
-from ....geo.language import later, tr
-from ....geo.nearest import find_nearest
-from ....geo.network import Network
+from ....geo.network.model import Network
 from ....geo.options.common import SiteOptions
+from ....geo.sites.snapping import find_nearest
+from ....geo.support.errors import InputError
+from ....geo.support.language import later, tr
 from ....reliability.arrays import Floats
 from ..messages import MessageBar
 from ..workbench import Workbench
@@ -87,12 +87,14 @@ class SiteList:
                 distance=distance_m,
             )
             self._messages.show_news(news)
-        x, y = self._network.frame.to_source(np.array([xy]))[0].tolist()
+        x, y = self._network.projection.to_source(np.array([xy]))[0].tolist()
         return {"x": x, "y": y}
 
     def locate(self, sites: list[Site]) -> Floats:
         """Where they lie in the frame."""
-        return self._network.frame.to_metres(np.array([(site["x"], site["y"]) for site in sites]))
+        return self._network.projection.to_metres(
+            np.array([(site["x"], site["y"]) for site in sites])
+        )
 
     @property
     def _given(self) -> Any:
@@ -112,7 +114,7 @@ class SiteList:
         names = points.table.names(settings.get("source_name" if is_source else "demand_name"))
         field = None if is_source else settings.get("weight")
         weights = points.table.numbers(field) if field else np.ones(len(names))
-        xy = self._network.frame.to_source(shapely.get_coordinates(points.shapes))
+        xy = self._network.projection.to_source(shapely.get_coordinates(points.shapes))
         return [
             {"name": name, "x": x, "y": y, "weight": weight}
             for name, (x, y), weight in zip(names, xy.tolist(), weights.tolist(), strict=True)

@@ -7,9 +7,9 @@ from qtpy.QtCore import QPointF
 from qtpy.QtGui import QPainter
 from qtpy.QtWidgets import QDoubleSpinBox, QLineEdit
 
-from ....geo.language import tr
-from ....geo.results.common import SOURCE_COLOUR
+from ....geo.results.shared_layers import SOURCE_COLOUR
 from ....geo.results.styles import PALETTE, Swatch
+from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..look import ACCENT
 from ..map.drawing import make_pen, paint_points

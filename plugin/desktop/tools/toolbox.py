@@ -4,7 +4,7 @@ from functools import partial
 
 from qtpy.QtWidgets import QAction, QActionGroup, QWidget
 
-from ....geo.language import tr
+from ....geo.support.language import tr
 from ..widgets import in_column, make_action
 from .explore import ExploreTool
 from .reassign import ReassignTool

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from qtpy.QtWidgets import QMenu, QPushButton
 
-from ....geo.language import later, tr
-from ....geo.options.edits import EditOptions
+from ....geo.options.edit_options import EditOptions
+from ....geo.support.language import later, tr
 from ....reliability.arrays import Floats, Ints
 from ..map.scene import Pick
 from ..questions import Question

@@ -9,19 +9,19 @@ import shapely
 from qtpy.QtGui import QPainter
 
 from ....geo.analyses.fault_zone.explorer import Explorer
-from ....geo.analyses.fault_zone.ruptures import zone_layer
-from ....geo.errors import InputError
-from ....geo.hazard.zone import AreaLaw, FaultZone
-from ....geo.language import tr
+from ....geo.analyses.fault_zone.rupture_layers import zone_layer
+from ....geo.hazard.fault_plane import AreaLaw, FaultZone
 from ....geo.results.result import Layer
 from ....geo.results.styles import Plain, Swatch
+from ....geo.support.errors import InputError
+from ....geo.support.language import tr
 from ....reliability.arrays import Floats
+from ..background_worker import BackgroundWorker, explaining_compiler
 from ..look import DANGER
 from ..map.drawing import paint_polygons
 from ..map.scene import Pick
 from ..map.viewport import Viewport, bounds_of
 from ..messages import explain
-from ..tasks import Lane, explaining_compiler
 from .tool import Context, Tool
 from .zone_bar import STEPS_PER_MAGNITUDE, ZoneBar
 from .zone_shape import draw_zone, find_part, flip, paint_zone, pull
@@ -43,13 +43,16 @@ class ZoneTool(Tool):
         self._frame_when_loaded = self._stepped_back = False
         self._grip: tuple[str, Floats, FaultZone | None] | None = None
         """What is being dragged, from where, and the zone as it was then."""
-        self._source, self._picturing = ZoneSource(self.workbench, self), Lane(self, patient=True)
+        self._source, self._picturing = (
+            ZoneSource(self.workbench, self),
+            BackgroundWorker(self, patient=True),
+        )
         self.workbench.adopt(self._picturing)
         self.bar = bar = ZoneBar()
         self.setLayout(bar.lay_out())
         self._source.outdated.connect(self._forget)
         self._source.loaded.connect(self._adopt)
-        self._source.lane.failed.connect(self._withdraw_picture)
+        self._source.worker.failed.connect(self._withdraw_picture)
         self._picturing.failed.connect(self._withdraw_picture)
         self._picturing.reported.connect(self._explain_wait)
 
@@ -139,7 +142,7 @@ class ZoneTool(Tool):
         layers = [zone_layer(self._explorer)]
         if self.view.one_rupture:
             outline = self.locate_rupture(self.zone.drawn).outline()
-            features = self._explorer.network.frame.make_features(np.array([outline]), {})
+            features = self._explorer.network.projection.make_features(np.array([outline]), {})
             title = tr("This rupture")
             layers.append(Layer("rupture", title, features, Plain(Swatch(title, DANGER))))
         return layers
@@ -188,7 +191,7 @@ class ZoneTool(Tool):
     def _forget(self) -> None:
         self._explorer, self.view = None, replace(self.view, demand=None)
         self._picturing.cancel()
-        if self._source.lane.busy:
+        if self._source.worker.busy:
             self.bar.sentence.setText(tr("Working…"))
         else:
             self.zone = None
@@ -202,7 +205,7 @@ class ZoneTool(Tool):
         if self._frame_when_loaded and self.in_hand:
             self._frame_zone()
         if isinstance(explorer, Explorer):
-            self._explorer, self._area_law = explorer, explorer.threat.area_law
+            self._explorer, self._area_law = explorer, explorer.hazard_model.area_law
         self._show()
         if isinstance(explorer, InputError):
             self._withdraw_picture(explorer)

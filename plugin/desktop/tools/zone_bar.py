@@ -6,9 +6,9 @@ from qtpy.QtCore import QLineF, QRectF, Qt
 from qtpy.QtGui import QColor, QPainter
 from qtpy.QtWidgets import QBoxLayout, QCheckBox, QDoubleSpinBox, QPushButton, QSlider, QWidget
 
-from ....geo.hazard.zone import FaultZone
-from ....geo.language import tr
-from ....geo.options.zones import ZONE_LIMITS
+from ....geo.hazard.fault_plane import FaultZone
+from ....geo.options.hazard_kinds import ZONE_LIMITS
+from ....geo.support.language import tr
 from ..look import DANGER, INK, SOFT_INK
 from ..map.drawing import make_pen
 from ..widgets import in_column, in_row, make_caption, make_label

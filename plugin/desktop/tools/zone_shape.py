@@ -8,9 +8,9 @@ import shapely
 from qtpy.QtCore import QRectF, Qt
 from qtpy.QtGui import QColor, QPainter
 
-from ....geo.hazard.zone import FaultZone
-from ....geo.language import tr
-from ....geo.options.zones import ZONE_LIMITS
+from ....geo.hazard.fault_plane import FaultZone
+from ....geo.options.hazard_kinds import ZONE_LIMITS
+from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..map.drawing import make_pen, to_polygon, translucent
 from ..map.furniture import paint_caption

@@ -6,20 +6,20 @@ from typing import Any
 from qtpy.QtCore import QObject, Signal
 
 from ....geo.analyses.fault_zone.explorer import Explorer
-from ....geo.errors import InputError
-from ....geo.hazard.models import read_builtin
-from ....geo.hazard.zone import FaultZone
+from ....geo.hazard.coefficients import read_builtin
+from ....geo.hazard.fault_plane import FaultZone
 from ....geo.hazard.zone_files import load_zone
-from ....geo.language import tr
-from ....geo.network import Network
-from ....geo.notes import Notes
+from ....geo.network.model import Network
 from ....geo.options.base import to_plain
-from ....geo.study.model import Settings
-from ....geo.text import fold
+from ....geo.study.schema import Settings
+from ....geo.support.errors import InputError
+from ....geo.support.language import tr
+from ....geo.support.notes import Notes
+from ....geo.support.text import fold
 from ....reliability.progress import Progress
+from ..background_worker import BackgroundWorker
 from ..questions import Question
 from ..signatures import sign
-from ..tasks import Lane
 from ..workbench import Workbench
 
 COMMAND = "fault-zone"
@@ -36,8 +36,8 @@ class ZoneSource(QObject):
         super().__init__(parent)
         self._workbench, self._document = workbench, workbench.document
         self._loaded_for: object = None
-        self.lane = Lane(self)
-        workbench.adopt(self.lane)
+        self.worker = BackgroundWorker(self)
+        workbench.adopt(self.worker)
         self._document.changed.connect(self.follow)
         workbench.network_changed.connect(self.follow)
 
@@ -48,14 +48,14 @@ class ZoneSource(QObject):
         wanted = (network, question, sign(settings)) if network and in_use else None
         if wanted != self._loaded_for:
             self._loaded_for = wanted
-            self.lane.cancel()
+            self.worker.cancel()
             if network and wanted:
-                self.lane.start(partial(_load, network, question, settings), self.loaded.emit)
+                self.worker.start(partial(_load, network, question, settings), self.loaded.emit)
             self.outdated.emit()
 
     def store(self, zone: FaultZone | None, network: Network, *, is_new: bool) -> None:
         """A preset that is merely reshaped keeps its type of earthquake, which sets its shaking."""
-        changes: dict[str, Any] = {"zone": zone and to_plain(zone.to_table(network.frame))}
+        changes: dict[str, Any] = {"zone": zone and to_plain(zone.to_table(network.projection))}
         settings = self._document.settings()
         preset = read_builtin("zones").get(fold(str(settings.get("zone"))))
         if preset and zone and not is_new and "earthquake_type" not in settings:

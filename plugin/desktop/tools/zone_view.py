@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....geo.analyses.fault_zone.explorer import Explorer
-from ....geo.analyses.fault_zone.picture import Outcome
-from ....geo.hazard.zone import FaultZone, Position
-from ....geo.language import tr
-from ....geo.network import Network
+from ....geo.analyses.fault_zone.magnitude_result import Outcome
+from ....geo.hazard.fault_plane import FaultZone, Position
+from ....geo.network.model import Network
 from ....geo.results.result import Layer
 from ....geo.results.styles import NEUTRAL, RAMP, Categories, Swatch
+from ....geo.support.language import tr
 from ....reliability.progress import Progress
 
 

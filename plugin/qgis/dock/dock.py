@@ -29,17 +29,17 @@ from qgis.PyQt.QtWidgets import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..engine import find_engine, open_window
-from ..errors import Problem
+from ..exceptions import Problem
 from ..inputs import Inputs
-from ..language import tr
-from ..loading import address_of, list_groups, load_now
+from ..project_layers import address_of, list_groups, load_now
 from ..study import write_study
+from ..translation import tr
+from .dock_widgets import make_row
 from .drawings import raise_drawings
 from .engine_panel import EnginePanel
 from .result_view import ResultView
 from .settings import Settings
 from .tools import Tools
-from .widgets import make_row
 from .worker import Worker
 
 

@@ -22,9 +22,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..errors import Problem
-from ..exporting import make_fields
-from ..language import later, tr
+from ..exceptions import Problem
+from ..layer_export import make_fields
+from ..translation import later, tr
 
 _ROLE = "quakeline/drawing"
 Shape = tuple[QgsGeometry, dict[str, Any]]

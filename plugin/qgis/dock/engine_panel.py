@@ -9,8 +9,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QGroupBox, QPushButton, QVBoxLayout
 
 from ..engine import choose_engine, find_engine
 from ..engine_setup import set_up_engine
-from ..language import tr
-from .widgets import make_label, make_row
+from ..translation import tr
+from .dock_widgets import make_label, make_row
 from .worker import Worker
 
 

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QRect, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
-from ..language import tr
-from .widgets import make_label
+from ..translation import tr
+from .dock_widgets import make_label
 
 
 class ResultView(QWidget):

@@ -12,9 +12,9 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..catalogue import Analysis, load_catalogue
-from ..language import tr
-from .form import Form
-from .widgets import make_label
+from ..translation import tr
+from .dock_widgets import make_label
+from .parameter_form import Form
 
 _TAG = "quakeline"
 

@@ -27,10 +27,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..errors import Problem
-from ..language import tr
+from ..exceptions import Problem
+from ..translation import tr
+from .dock_widgets import make_label, make_row
 from .drawings import BASES, PINS, ZONE, Drawing, Shape, draw, find_drawing
-from .widgets import make_label, make_row
 from .zone_tool import ZoneTool
 
 

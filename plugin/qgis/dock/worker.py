@@ -16,9 +16,9 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QThread, pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from ..errors import Cancelled, Problem
-from ..language import tr
-from .widgets import make_label, make_row
+from ..exceptions import Cancelled, Problem
+from ..translation import tr
+from .dock_widgets import make_label, make_row
 
 
 class _Feedback(QgsProcessingFeedback):

@@ -68,7 +68,7 @@ def test_tiles_lie_where_they_belong_and_are_asked_for_once(located, server):
     picture, tiles = located.canvas.grab().toImage(), 2 ** int(paths[0].split("/")[1])
     for x in range(30, 400, 37):
         ground = located.canvas.view.to_ground([(x, 150)])
-        longitude, latitude = located.workbench.network.frame.to_degrees(ground)[0]
+        longitude, latitude = located.workbench.network.projection.to_degrees(ground)[0]
         column = (longitude + 180) / 360 * tiles
         row = (1 - math.asinh(math.tan(math.radians(latitude))) / math.pi) / 2 * tiles
         if min(column % 1, -column % 1, row % 1, -row % 1) > 0.02:

@@ -67,13 +67,13 @@ def test_a_layer_can_be_hidden(based):
 
 def test_a_listed_fault_zooms_to_its_place(planner, tmp_path):
     planner.open(write_shapes(tmp_path / "gap.gpkg", ["0 0,3000 0", "3000.4 0,4000 0"]))
-    tree = planner.faults.tree
+    tree = planner.topology_errors.tree
     kind = tree.visualItemRect(tree.topLevelItem(0))
     QTest.mouseClick(tree.viewport(), Qt.MouseButton.LeftButton, pos=kind.center())
     assert tree.topLevelItem(0).isExpanded()
     assert planner.canvas.view.x == pytest.approx(3000, abs=1)
     assert planner.canvas.view.scale < 0.1
-    assert "“Gap to close” 0.41" in planner.faults.advice.text()
+    assert "“Gap to close” 0.41" in planner.topology_errors.advice.text()
 
 
 def test_what_if_compares_before_with_after(based):

@@ -64,11 +64,12 @@ def test_a_gap_is_listed_on_opening_until_it_is_closed(planner, tmp_path):
     planner.window.open_file(write_shapes(tmp_path / "gap.gpkg", ["0 0,100 0", "100.3 0,200 0"]))
     planner.wait()
     dialog = planner.window.opening
-    assert dialog.faults.tree.topLevelItem(0).text(0).startswith("Gap")
+    assert dialog.topology_errors.tree.topLevelItem(0).text(0).startswith("Gap")
     planner.fill(dialog.form, snap=0.5)
     assert "Separate parts: 1." in dialog.facts.text()
     assert "Gap " not in [
-        item.text(0)[:4] for item in dialog.faults.tree.findItems("", Qt.MatchFlag.MatchContains)
+        item.text(0)[:4]
+        for item in dialog.topology_errors.tree.findItems("", Qt.MatchFlag.MatchContains)
     ]
 
 

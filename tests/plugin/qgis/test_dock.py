@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from quakeline.geo import analyse, run_study
-from quakeline.geo.version import program_version
+from quakeline.geo.support.version import program_version
 
 from support.figures import figures
 from support.files import write_shapes

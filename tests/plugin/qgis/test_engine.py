@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from quakeline.geo.version import program_version
+from quakeline.geo.support.version import program_version
 
 from support.files import write_shapes
 from support.qgis_desktop import make_environment, require

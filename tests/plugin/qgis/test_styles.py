@@ -40,7 +40,7 @@ def result(tmp_path_factory):
     shapes = [shapely.Point(0, 0), shapely.LineString([(0, 0), (1, 1)]), shapely.box(0, 0, 1, 1)]
     for number, (name, (style, values)) in enumerate(CASES.items()):
         shape = np.full(len(values), shapes[number % 3])
-        features = result.frame.make_features(shape, {style.field: values})
+        features = result.projection.make_features(shape, {style.field: values})
         result.layers.append(Layer(name, name, features, style))
     return result
 

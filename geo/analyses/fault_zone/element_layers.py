@@ -1,0 +1,96 @@
+"""The network and its demands, coloured by one picture."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from geopandas import GeoDataFrame
+
+from ....reliability.arrays import Bools, Floats
+from ...damage.critical_distances import CriticalDistanceModel
+from ...network.model import Network
+from ...results.result import Layer
+from ...results.styles import Style, style_risk
+from ...sites.attachment import Attachment
+from ...support.language import tr
+from .demand_groups import Demands
+from .magnitude_result import MagnitudeResult
+
+
+def element_layers(
+    hazard_model: CriticalDistanceModel,
+    sites: Attachment,
+    demands: Demands,
+    at_magnitude: MagnitudeResult,
+    curve: Sequence[MagnitudeResult],
+    yearly: Mapping[str, Floats],
+) -> list[Layer]:
+    """Each picture of the `curve` adds a column. Those of `yearly` go to the places served."""
+    network = hazard_model.network
+    link_error, node_error = np.split(at_magnitude.failure_error, [network.graph.link_count])
+    link_cause, node_cause = np.split(
+        hazard_model.causes(at_magnitude.magnitude), [network.graph.link_count]
+    )
+    tagged = {str(each.magnitude).replace(".", "_"): each for each in curve}
+    links = network.link_frame(
+        p_fail=at_magnitude.link_failure,
+        fail_err=link_error,
+        crit_km=at_magnitude.link_km.max(axis=1),
+        cause=link_cause,
+        **{f"fail_{tag}": each.link_failure for tag, each in tagged.items()},
+    )
+    servable = sites.supply.reach.undamaged[: network.graph.node_count]
+    nodes = network.node_frame(
+        **_describe_supply(at_magnitude, at_magnitude.node_supply, servable),
+        p_fail=at_magnitude.node_failure,
+        fail_err=node_error,
+        crit_km=at_magnitude.node_km,
+        cause=node_cause,
+        **(yearly if demands.are_nodes else {}),
+        **{f"reach_{tag}": each.node_supply for tag, each in tagged.items()},
+    )
+    by_magnitude = {f"reach_{tag}": each.demand_supply for tag, each in tagged.items()}
+    return [
+        colour_links(links),
+        Layer("nodes", tr("Nodes"), nodes, _style_cut_off(), "dot"),
+        *colour_demands(network, sites, demands, at_magnitude, **yearly, **by_magnitude),
+    ]
+
+
+def colour_links(links: GeoDataFrame) -> Layer:
+    return Layer("links", tr("Links"), links, style_risk("p_fail", tr("Chance of failing")))
+
+
+def colour_demands(
+    network: Network,
+    sites: Attachment,
+    demands: Demands,
+    at_magnitude: MagnitudeResult,
+    **columns: Floats,
+) -> list[Layer]:
+    """One layer, or none where the demands are the nodes."""
+    if not sites.demands:
+        return []
+    features = sites.demands.to_features(
+        network.projection,
+        **_describe_supply(at_magnitude, at_magnitude.demand_supply, sites.supply.servable),
+        weight=sites.supply.weight,
+        level=demands.level,
+        **columns,
+    )
+    return [Layer("demands", tr("Demands"), features, _style_cut_off())]
+
+
+def _describe_supply(
+    at_magnitude: MagnitudeResult, chance: Floats, servable: Bools
+) -> dict[str, Floats]:
+    return {
+        "p_reach": chance,
+        "reach_err": np.where(servable, at_magnitude.precision.error(chance), 0),
+        "p_cut_off": np.where(servable, 1 - chance, np.nan),
+    }
+
+
+def _style_cut_off() -> Style:
+    return style_risk(
+        "p_cut_off", tr("Chance of being cut off"), missing=tr("cut off even without damage")
+    )

@@ -1,0 +1,109 @@
+"""What a fault zone does at one magnitude, and what one rupture does."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....reliability.arrays import Bools, Floats
+from ....reliability.estimates import Z95, Estimate, share_error
+from ....reliability.rupture.lattice import lattice_error
+from ...results.formatting import format_share
+from ...support.language import tr
+from ...support.text import format_percent
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How a picture's chances were found."""
+
+    points: int | None
+    """None where they are exact."""
+    random: bool = False
+    """Some links were also drawn at random, which costs the lattice its advantage."""
+
+    def error(self, chance: Floats | float) -> Floats:
+        if self.points is None:
+            return np.zeros_like(chance)
+        if self.random:
+            return share_error(np.multiply(chance, self.points), self.points)
+        return lattice_error(chance, self.points)
+
+    def estimate(self, chance: float, error: float | None = None) -> Estimate:
+        if self.points is None:
+            return Estimate.exactly(chance)
+        value, error = float(chance), float(self.error(chance) if error is None else error)
+        return Estimate(value, error, max(value - Z95 * error, 0), min(value + Z95 * error, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class MagnitudeResult:
+    """Chances over every position of the rupture."""
+
+    magnitude: float
+    rupture_km: tuple[float, float]
+    positions: Floats
+    """The ruptures that were tried: the points, or one in each cell."""
+    precision: Precision
+    reliability: Estimate
+    """The chance that every demand keeps its supply."""
+    levels: dict[int, Estimate]
+    """The same for each demand level that has any demands."""
+    chosen: Estimate | None
+    served: Estimate
+    """The expected share of demand that keeps its supply."""
+    link_failure: Floats
+    node_failure: Floats
+    node_supply: Floats
+    demand_supply: Floats
+    link_km: Floats
+    """Critical distances at each link's tail and head."""
+    node_km: Floats
+    can_fail: Bools
+    """For each link and then each node. This is exact, whatever the method."""
+
+    @property
+    def failure(self) -> Floats:
+        """For each link and then each node."""
+        return np.concatenate([self.link_failure, self.node_failure])
+
+    @property
+    def failure_error(self) -> Floats:
+        return np.where(self.can_fail, self.precision.error(self.failure), 0)
+
+    def supply_of(self, demand: int) -> Estimate:
+        return self.precision.estimate(self.demand_supply[demand])
+
+    @property
+    def sentence(self) -> str:
+        return tr(
+            "At magnitude {magnitude:g}, the chance that every demand keeps its supply is "
+            "{reliability}, and {served} of demand is served on average.",
+            magnitude=self.magnitude,
+            reliability=format_chance(self.reliability),
+            served=format_chance(self.served),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What one rupture breaks. Places that have no supply even without damage are not cut off."""
+
+    outline: Floats
+    """The rupture's corners, as drawn."""
+    link_failed: Bools
+    node_failed: Bools
+    node_cut_off: Bools
+    demand_cut_off: Bools
+    cut_off: float
+    sentence: str
+
+
+def format_chance(chance: Estimate) -> str:
+    """A percentage, with its standard error unless it is exact.
+
+    >>> format_chance(Estimate(0.59821, 0.00094, 0, 1)), format_chance(Estimate.exactly(0.5))
+    ('59.82 ± 0.09 %', '50 %')
+    """
+    if chance.exact:
+        return format_percent(chance.value)
+    return format_share(chance.value, chance.error)

@@ -1,0 +1,96 @@
+"""Sampling the damage, and putting the result together."""
+
+from ....reliability.arrays import Floats
+from ....reliability.estimates import share_error
+from ....reliability.isolation.component_sampling import Isolation, choose_places, sample_isolation
+from ....reliability.progress import Progress
+from ...damage.survival import load_damage
+from ...network.model import Network
+from ...results.result import Layer, MapView, Result, summarise
+from ...results.shared_layers import describe_sampling
+from ...results.styles import style_risk
+from ...sites.attachment import attach_sites
+from ...support.language import tr
+from ...support.notes import Notes
+from ...support.text import format_estimate
+from . import IsolationOptions
+from .cut_off import add_cut_off
+from .histogram import add_histogram
+from .islands import Islands
+from .matrix import add_matrix, wants_matrix
+
+
+def run(network: Network, options: IsolationOptions, notes: Notes, progress: Progress) -> Result:
+    damage = load_damage(network, options, notes)
+    baseline = load_damage(network, options.without_edits(), notes) if options.has_edits else None
+    sites = attach_sites(network, options, notes)
+    with_matrix = wants_matrix(len(sites.supply.demands), options)
+
+    progress.stage(tr("Sampling damage"))
+    isolation = sample_isolation(
+        network.graph,
+        damage,
+        samples=options.samples,
+        seed=options.seed,
+        progress=progress,
+        supply=sites.supply if sites.sources or sites.demands else None,
+        places=choose_places(network.graph),
+        pair_demands=with_matrix and sites.demands is not None,
+        baseline=baseline,
+        precision=options.precision,
+    )
+    progress.stage(tr("Finding the isolated areas"))
+    result = _report_components(network, isolation, damage.average_link_survival, notes)
+    add_cut_off(result, network, isolation, sites, notes)
+    add_histogram(result, isolation)
+    result.detail = Islands(network, isolation, sites.supply)
+    result.detail.add_to(result, options.threshold, notes)
+    if with_matrix:
+        add_matrix(result, isolation, sites)
+    result.sentences.append(describe_sampling(isolation.tally.samples))
+    return result
+
+
+def _report_components(
+    network: Network, isolation: Isolation, survival: Floats, notes: Notes
+) -> Result:
+    tally, undamaged = isolation.tally, int(network.component.max()) + 1
+    components = tally.components.estimate()
+    columns = {
+        "cut_freq": tally.cut / tally.samples,
+        "cut_err": share_error(tally.cut, tally.samples),
+        "survival": survival,
+    }
+    result = Result(
+        network.projection,
+        headline=tr(
+            "The network falls into {parts} separate parts on average; undamaged it has {undamaged:,}.",
+            parts=format_estimate(components.value, components.error),
+            undamaged=undamaged,
+        ),
+        exact=False,
+        summary={
+            **summarise("expected_parts", components),
+            "undamaged_parts": undamaged,
+            "samples": tally.samples,
+            "precision": tally.precision,
+        },
+        maps=[MapView("map", tr("Links that part the network"), ("links", "sources"))],
+    )
+    if baseline := isolation.baseline:
+        before, change = baseline.components.estimate(), isolation.components_change.estimate()
+        columns["cut_before"] = baseline.cut / baseline.samples
+        result.summary["without_edits"] = summarise("expected_parts", before)
+        result.summary["change"] = summarise("expected_parts", change)
+        result.sentences.append(
+            tr(
+                "Without your changes it falls into {before} parts: a change of {change}.",
+                before=format_estimate(before.value, before.error),
+                change=format_estimate(change.value, change.error),
+            )
+        )
+    if network.graph.oneway.any():
+        notes.assume(tr("Separate parts ignore direction; being reached from a source does not."))
+    style = style_risk("cut_freq", tr("Chance of failing and parting the network"))
+    result.layers.append(Layer("links", tr("Links"), network.link_frame(**columns), style))
+    return result

@@ -1,0 +1,116 @@
+"""Choosing between calculation and simulation, and putting the result together."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....reliability.progress import Progress
+from ....reliability.restoration.analytic import solve_tree
+from ....reliability.restoration.crew_sizing import find_crews
+from ....reliability.restoration.restoration_problem import Plan, Problem
+from ....reliability.restoration.restoration_result import RestorationResult
+from ....reliability.restoration.simulation import simulate
+from ....reliability.restoration.time_distributions import TooLarge
+from ....reliability.restoration.tree import find_tree
+from ...network.model import Network
+from ...results.result import Result
+from ...results.shared_layers import describe_sampling
+from ...support.language import tr
+from ...support.notes import Notes
+from . import RestorationOptions
+from .crew_report import add_crew_sizing
+from .plan_comparison import add_comparison
+from .plans import check_plans, choose_plans, choose_priority, name_plan
+from .playback import Playback
+from .restoration_curve import report_curve
+from .restoration_inputs import load_setting
+from .restoration_layers import add_order, add_places
+
+_MOST_BAND_SAMPLES = 10_000
+"""An exact answer samples only for its bands and order, and those need no more."""
+
+
+def run(network: Network, options: RestorationOptions, notes: Notes, progress: Progress) -> Result:
+    check_plans(options)
+    setting = load_setting(network, options, notes)
+    problem, samples, seed = setting.problem, options.samples, options.seed
+
+    sizing = None
+    if options.target_day is not None:
+        progress.stage(tr("Finding the number of crews"))
+        sizing = find_crews(
+            problem,
+            choose_priority(options),
+            share=options.target_share,
+            day=options.target_day,
+            samples=samples,
+            seed=seed,
+            progress=progress,
+        )
+    plans = choose_plans(options, sizing.needed if sizing else None, notes)
+    # Plans are compared on the same sampled damage, so one of them cannot be calculated apart.
+    alone = len(plans) == 1 and not sizing and not options.simulate
+    exact = _calculate(problem, plans[0], options, notes, progress) if alone else None
+
+    progress.stage(tr("Playing out the repairs"))
+    samples = min(samples, _MOST_BAND_SAMPLES) if exact else samples
+    simulation = simulate(
+        problem,
+        plans,
+        np.array(options.days),
+        samples=samples,
+        seed=seed,
+        progress=progress,
+        curve_days=exact.curve.days if exact else None,
+    )
+    restoration = exact or simulation.restoration
+    result = report_curve(setting, plans[0], restoration.curve, simulation.bands, options.days)
+    result.exact = exact is not None and not exact.rounded_to
+    result.summary["samples"] = samples
+    add_places(result, setting, restoration, options.days)
+    if plans[0].strategy != "simultaneous":
+        add_order(result, network, simulation.starts, samples, notes)
+    # The headline may be about another number of crews than the maps are.
+    result.maps = [
+        replace(view, title=f"{view.title} ({name_plan(plans[0])})") for view in result.maps
+    ]
+    if len(plans) > 1:
+        add_comparison(result, setting, simulation, options.days)
+    if sizing:
+        add_crew_sizing(result, sizing, options, notes)
+    result.detail = Playback(result.layer("demands"), setting, restoration)
+    result.sentences.append(
+        tr(
+            "The expected values are calculated without sampling. Only the percentiles and the repair "
+            "order come from {samples:,} sampled damage states.",
+            samples=samples,
+        )
+        if exact
+        else describe_sampling(samples)
+    )
+    return result
+
+
+def _calculate(
+    problem: Problem, plan: Plan, options: RestorationOptions, notes: Notes, progress: Progress
+) -> RestorationResult | None:
+    """The outlook without sampling, where Hoshiya's formulas hold."""
+    if plan.strategy == "crews" or problem.damage.given_event or problem.days_per_break:
+        return None
+    tree = find_tree(problem, sequential=plan.strategy == "sequential")
+    if tree is None:
+        return None
+    progress.stage(tr("Calculating the restoration"))
+    try:
+        restoration = solve_tree(problem, tree, np.array(options.days), progress)
+    except TooLarge:
+        notes.warn(tr("This tree is too large to calculate exactly, so it was simulated."))
+        return None
+    if restoration.rounded_to:
+        notes.warn(
+            tr(
+                "For the chances on each day, repair times were rounded to the nearest {unit:g} days.",
+                unit=restoration.rounded_to,
+            )
+        )
+    return restoration

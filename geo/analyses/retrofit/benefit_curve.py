@@ -1,0 +1,86 @@
+"""The plan beside the two simple rules: benefit against budget."""
+
+import numpy as np
+import pandas as pd
+
+from ....reliability.retrofit.planning import BenefitCurve, Retrofit
+from ....reliability.retrofit.retrofit_problem import Problem
+from ...results.charts import Curves, Series
+from ...results.result import Layer, MapView, Result, Sheet, summarise
+from ...support.language import tr
+from .objectives import Objective
+from .ranking import Catalogue, style_ranks
+
+
+def add_comparison(
+    result: Result, catalogue: Catalogue, retrofit: Retrofit, objective: Objective
+) -> None:
+    rules = {
+        "cut_frequency": (tr("Highest cut frequency first"), retrofit.most_often_cut),
+        "weakest_first": (tr("Weakest first"), retrofit.weakest),
+    }
+    result.summary["rules"] = {}
+    for key, (title, curve) in rules.items():
+        result.summary["rules"][key] = {
+            "chosen": catalogue.features(curve.plan),
+            "cost": catalogue.problem.price(curve.plan),
+            **summarise("after", objective.publish(curve.final.score)),
+            **summarise("benefit", curve.final.gain),
+        }
+        _add_rule_layer(result, catalogue, key, title, curve)
+    result.sentences.append(
+        tr(
+            "{benefit}: {plan} with this plan. On the same budget, taking the highest cut frequency "
+            "first gives {cuts}, and the weakest first {weakest}.",
+            benefit=tr(objective.benefit),
+            plan=objective.show(retrofit.chosen.final.gain),
+            cuts=objective.show(retrofit.most_often_cut.final.gain),
+            weakest=objective.show(retrofit.weakest.final.gain),
+        )
+    )
+    _add_curves(
+        result, catalogue.problem, {"plan": (tr("This plan"), retrofit.chosen), **rules}, objective
+    )
+
+
+def _add_rule_layer(
+    result: Result, catalogue: Catalogue, name: str, title: str, curve: BenefitCurve
+) -> None:
+    if curve.plan:
+        features = catalogue.draw(curve.plan)
+        result.layers.append(Layer(name, title, features, style_ranks(len(curve.plan))))
+        result.maps.append(MapView(name, title, ("network", name, "sources")))
+
+
+def _add_curves(
+    result: Result,
+    problem: Problem,
+    curves: dict[str, tuple[str, BenefitCurve]],
+    objective: Objective,
+) -> None:
+    series, tables = [], {}
+    for key, (label, curve) in curves.items():
+        spent = [problem.price(curve.plan[:length]) for length in curve.evaluations]
+        gains = [evaluation.gain for evaluation in curve.evaluations.values()]
+        benefit, error, low, high = np.array([(g.value, g.error, g.low, g.high) for g in gains]).T
+        series.append(
+            Series(label, spent, benefit, low, high, "marked" if key == "plan" else "dashed")
+        )
+        tables[key] = pd.DataFrame({"spent": spent, "benefit": benefit, "benefit_error": error})
+    result.summary["curve"] = tables["plan"].to_dict("records")
+
+    title = tr("Benefit against budget")
+    headings = {
+        "method": tr("Chosen by"),
+        "spent": tr("Cost so far"),
+        "benefit": tr(objective.benefit),
+        "benefit_error": tr("Standard error"),
+    }
+    rows = pd.concat([table.assign(method=key) for key, table in tables.items()], ignore_index=True)
+    result.sheets.append(Sheet("curve", title, rows[list(headings)], headings))
+    caption = tr("Each list is bought from the top down.")
+    if not result.exact:
+        caption += " " + tr("The band is a 95 % interval.")
+    result.charts.append(
+        Curves("curve", title, tr("Budget"), tr(objective.benefit), series, caption=caption)
+    )

@@ -1,0 +1,190 @@
+"""Setting the problem, and saying what the plan achieves."""
+
+import numpy as np
+
+from ....reliability.progress import Progress
+from ....reliability.retrofit.planning import Retrofit, plan_retrofit
+from ....reliability.retrofit.retrofit_problem import Problem
+from ...damage.survival import load_damage
+from ...network.model import Network
+from ...options.base import OptionError
+from ...results.result import Result, summarise, summarise_demand
+from ...results.shared_layers import source_layer
+from ...sites.attachment import Attachment, attach_sites
+from ...support.language import tr
+from ...support.notes import Notes, name_some
+from . import RetrofitOptions
+from .benefit_curve import add_comparison
+from .candidates import list_candidates
+from .objectives import Objective, choose_objective
+from .ranking import Catalogue, add_ranking
+
+_FEWEST_SEARCH_SAMPLES = 300
+_SMALL_REMAINDER = 0.01
+"""An unspent share of the budget that needs no explaining."""
+
+
+def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Progress) -> Result:
+    damage = load_damage(network, options, notes)
+    sites = attach_sites(network, options, notes)
+    objective = choose_objective(options.objective, network, sites, notes)
+    candidates = list_candidates(network, damage, options, notes)
+    problem = Problem(
+        network.graph,
+        damage,
+        candidates.upgraded,
+        candidates.of_row[network.row],
+        candidates.cost,
+        options.budget,
+        objective.supply,
+        all_or_nothing=objective.name == "reliability",
+    )
+    catalogue = Catalogue(network, candidates, problem)
+    _refuse_small_budget(catalogue)
+
+    progress.stage(tr("Choosing what to strengthen"))
+    retrofit = plan_retrofit(
+        problem,
+        samples=options.samples,
+        seed=options.seed,
+        progress=progress,
+        on_evaluating=lambda: progress.stage(tr("Measuring the plan")),
+    )
+    result = _report_plan(catalogue, retrofit, objective, sites)
+    _describe_plan(result, catalogue, retrofit)
+    add_ranking(result, catalogue, retrofit, objective)
+    if sites.sources:
+        result.layers.append(source_layer(network, sites.sources))
+    add_comparison(result, catalogue, retrofit, objective)
+    _explain_method(result, retrofit, notes)
+    return result
+
+
+def _refuse_small_budget(catalogue: Catalogue) -> None:
+    problem = catalogue.problem
+    cheapest = int(problem.cost.argmin())
+    if problem.cost[cheapest] > problem.allowance:
+        raise OptionError(
+            "budget",
+            tr(
+                "{budget:,.10g} is too small to strengthen anything. The cheapest is feature "
+                "{name}, which costs {cost:,.10g}. Raise the budget, or check that it is in the "
+                "unit of the costs.",
+                budget=problem.budget,
+                name=catalogue.label(cheapest),
+                cost=problem.cost[cheapest],
+            ),
+        )
+
+
+def _report_plan(
+    catalogue: Catalogue, retrofit: Retrofit, objective: Objective, sites: Attachment
+) -> Result:
+    problem, curve = catalogue.problem, retrofit.chosen
+    before, (after, gain) = curve.evaluations[0].score, curve.final
+    features, cost = catalogue.features(curve.plan), problem.price(curve.plan)
+    links = problem.mask(curve.plan)[problem.candidate]
+    length_km = catalogue.network.length_km[links].sum()
+    purchase = tr(
+        "Features to strengthen: {count:,} ({length:,.2f} km), costing {cost:,.10g} of a "
+        "budget of {budget:,.10g}.",
+        count=len(features),
+        length=length_km,
+        cost=float(f"{cost:.7g}"),
+        budget=problem.budget,
+    )
+    shown = {
+        "before": objective.show(objective.read(before)),
+        "after": objective.show(objective.read(after)),
+    }
+    curves = (curve, retrofit.most_often_cut, retrofit.weakest)
+    result = Result(
+        catalogue.network.projection,
+        headline=tr(
+            "{purchase} {change}",
+            purchase=purchase,
+            change=tr(objective.change, unit=sites.unit, **shown),
+        ),
+        exact=all(v.score.exact for each in curves for v in each.evaluations.values()),
+        summary={
+            "objective": objective.name,
+            "chosen": features,
+            "chosen_ids": catalogue.candidates.ids[list(curve.plan)].tolist(),
+            "chosen_links": int(links.sum()),
+            "length_km": length_km,
+            "cost": cost,
+            "budget": problem.budget,
+            **summarise("before", objective.publish(before)),
+            **summarise("after", objective.publish(after)),
+            **summarise("benefit", gain),
+            "optimal": not retrofit.search_samples,
+        },
+    )
+    if objective.supply:
+        result.summary |= summarise_demand(sites.supply.weight, objective.supply.servable)
+    if objective.name == "served":
+        result.summary |= summarise("cut_off_before", objective.read(before))
+        result.summary |= summarise("cut_off_after", objective.read(after))
+    return result
+
+
+def _describe_plan(result: Result, catalogue: Catalogue, retrofit: Retrofit) -> None:
+    problem, plan = catalogue.problem, retrofit.chosen.plan
+    if plan:
+        leaders = name_some(map(catalogue.label, plan), limit=5)
+        result.sentences.append(
+            tr("A simple rule did best here. In that rule's order: {names}.", names=leaders)
+            if retrofit.by_rule
+            else tr("In order of benefit for cost: {names}.", names=leaders)
+        )
+    result.sentences += [
+        tr(
+            "These do far more together than one by one, so fund them together: {names}.",
+            names=name_some(map(catalogue.label, bundle)),
+        )
+        for bundle in retrofit.together[:3]
+    ]
+    unbought = problem.cost[~problem.mask(plan)[:-1]]
+    left = problem.allowance - problem.price(plan)
+    if left > _SMALL_REMAINDER * problem.budget and np.any(unbought <= left):
+        result.sentences.append(
+            tr("The rest of the budget is not spent: nothing that it could buy was found to help.")
+        )
+
+
+def _explain_method(result: Result, retrofit: Retrofit, notes: Notes) -> None:
+    if not retrofit.search_samples:
+        result.sentences.append(tr("Every plan within the budget was compared: none is better."))
+        return
+    result.summary["search_samples"] = retrofit.search_samples
+    result.summary["samples"] = retrofit.evaluation_samples or retrofit.search_samples
+    result.sentences.append(
+        tr(
+            "The plan was chosen on {samples:,} sampled damage states; a better one may exist.",
+            samples=retrofit.search_samples,
+        )
+    )
+    if retrofit.evaluation_samples:
+        result.sentences.append(
+            tr(
+                "Before and after come from {samples:,} fresh states; ± is one standard error.",
+                samples=retrofit.evaluation_samples,
+            )
+        )
+    else:
+        result.sentences.append(tr("Before and after were calculated apart from those states."))
+    gain = retrofit.chosen.final.gain
+    if not gain.exact and gain.low <= 0:
+        notes.warn(
+            tr(
+                "The benefit cannot be told apart from chance. Try more samples, a larger budget "
+                "or another aim."
+            )
+        )
+    if retrofit.search_samples < _FEWEST_SEARCH_SAMPLES:
+        notes.warn(
+            tr(
+                "The plan rests on few damage states, so its choice is partly luck. Give more "
+                "samples, or narrow the choice with --only-candidates."
+            )
+        )

@@ -1,0 +1,68 @@
+"""Running an analysis: everything that happens around its own `run`."""
+
+from pathlib import Path
+
+from ...reliability.progress import Progress
+from ..export.saving import save_result
+from ..network.loading import load_network
+from ..network.model import Network
+from ..network.topology_checks import topology_errors_of
+from ..network.topology_errors import warn_of
+from ..options.common import NetworkOptions
+from ..options.edit_options import EditOptions
+from ..results.result import Result
+from ..support.language import tr
+from ..support.version import program_version
+from . import Analysis
+
+RESULT_FORMAT = 1
+
+
+def run_analysis(
+    analysis: Analysis,
+    options: NetworkOptions,
+    progress: Progress,
+    *,
+    network: Network | None = None,
+    study: Path | None = None,
+) -> Result:
+    """Answer one question. A `network` already loaded from these options saves reading it again."""
+    if network is None:
+        progress.stage(tr("Reading the network"))
+        network = load_network(options)
+    notes = network.notes.copy()
+    if not analysis.reports_topology_errors:
+        warn_of(topology_errors_of(network), notes)
+    progress.stage(tr(analysis.title))
+    result = analysis.run(network, options, notes, progress)
+    if isinstance(options, EditOptions) and options.has_edits and not analysis.compares_edits:
+        before = analysis.run(network, options.without_edits(), notes, progress)
+        result.summary["without_edits"] = before.summary
+        result.sentences.insert(0, tr("Without your changes: {headline}", headline=before.headline))
+
+    names = result.layer_names + result.table_names
+    assert len(set(names)) == len(names), "in a GeoPackage, one would overwrite the other"
+    result.title, result.notes, result.writer = tr(analysis.title), notes, save_result
+    result.inputs = [*options.input_files(), *([study] if study else [])]
+    result.provenance = {
+        "format": RESULT_FORMAT,
+        "version": program_version(),
+        "command": analysis.command,
+        "study": study and study.as_posix(),
+        "seed": getattr(options, "seed", None),
+        "settings": options.settings(),
+    }
+    return result
+
+
+class NetworkCache:
+    """Networks that several analyses of one run share."""
+
+    def __init__(self) -> None:
+        self._networks: dict[str, Network] = {}
+
+    def load(self, options: NetworkOptions) -> Network:
+        key = repr(options.network_settings())
+        if key not in self._networks:
+            self._networks[key] = load_network(options)
+        return self._networks[key]

@@ -1,0 +1,1 @@
+"""What the shaking breaks: failure modes, given rates and what-if edits."""

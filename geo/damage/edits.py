@@ -1,0 +1,58 @@
+"""Applying what-if changes to the damage."""
+
+import numpy as np
+
+from ...reliability.damage import Damage
+from ..network.model import Network
+from ..options.base import OptionError
+from ..options.edit_options import EditOptions
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+
+
+def apply_edits(network: Network, damage: Damage, options: EditOptions, notes: Notes) -> Damage:
+    """The damage with the named features strengthened, closed or given a survival."""
+    if not options.has_edits:
+        return damage
+    _refuse_double_changes(options)
+    fixed = {**(options.set_survival or {}), **dict.fromkeys(options.close, 0.0)}
+    low, high = np.zeros(network.graph.link_count), np.ones(network.graph.link_count)
+    for chance in set(fixed.values()):
+        links = network.links_of([name for name in fixed if fixed[name] == chance])
+        low[links] = high[links] = chance
+    if options.strengthen:
+        links = network.links_of(options.strengthen)
+        upgraded = options.upgraded_survival
+        if isinstance(upgraded, str):
+            chosen = network.table.take(network.row[links])
+            low[links] = chosen.numbers(upgraded, high=1) ** network.share[links]
+        else:
+            low[links] = upgraded
+        notes.assume(
+            tr(
+                "Features {names} are strengthened to a survival of {survival}.",
+                names=name_some(options.strengthen),
+                survival=upgraded,
+            )
+        )
+    if options.close:
+        notes.assume(tr("Features {names} are closed.", names=name_some(options.close)))
+    if options.set_survival:
+        notes.assume(
+            tr(
+                "Features {names} have a survival set by hand.",
+                names=name_some(options.set_survival),
+            )
+        )
+    return damage.clip_links(low, high)
+
+
+def _refuse_double_changes(options: EditOptions) -> None:
+    strengthened, closed = set(options.strengthen), set(options.close)
+    by_hand = set(options.set_survival or ())
+    if twice := (strengthened & closed) | (strengthened & by_hand) | (closed & by_hand):
+        names = name_some(sorted(twice))
+        raise OptionError(
+            "strengthen" if twice & strengthened else "close",
+            tr("Features {names} are changed in two ways. Keep one.", names=names),
+        )

@@ -1,0 +1,58 @@
+"""The points at which shaking is read: along each link, and at each node."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ...reliability.arrays import Floats, Ints
+from ..network.model import Network
+
+_MOST_EXTRA = 200_000
+"""Stations beyond one a link. On a longer network they stand farther apart."""
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePoints:
+    """The middles of equal pieces of each link, and then some nodes, in the order of the elements."""
+
+    xy: Floats
+    element: Ints
+    """A link's number, or the number of links plus a node's."""
+    along: Floats
+    first: Ints
+    """Each element's first station."""
+
+    @classmethod
+    def of(cls, network: Network, nodes: Ints, *, spacing_m: float) -> SamplePoints:
+        length, nodes = shapely.length(network.shapes), np.unique(nodes)
+        spacing_m = max(spacing_m, length.sum() / _MOST_EXTRA)
+        pieces = np.ceil(length / spacing_m).astype(np.int64).clip(1)
+        link = np.repeat(np.arange(len(pieces)), pieces)
+        along = (np.arange(len(link)) - (pieces.cumsum() - pieces)[link] + 0.5) / pieces[link]
+        points = shapely.line_interpolate_point(network.shapes[link], along, normalized=True)
+        element = np.concatenate([link, len(pieces) + nodes])
+        return cls(
+            np.vstack([shapely.get_coordinates(points), network.node_xy[nodes]]),
+            element,
+            np.pad(along, (0, len(element) - len(link))),
+            np.flatnonzero(np.diff(element, prepend=-1)),
+        )
+
+    def mean(self, values: Floats) -> Floats:
+        """Each element's mean of values whose last axis is the stations."""
+        counts = np.diff(self.first, append=len(self.xy))
+        return np.add.reduceat(values, self.first, axis=-1) / counts
+
+    def peak(self, values: Floats) -> Floats:
+        return np.maximum.reduceat(values, self.first, axis=-1)
+
+    def fill_gaps(self, values: Floats) -> Floats:
+        """Give each station whose value is NaN that of the nearest station with one."""
+        filled, gap = values.copy(), np.isnan(values)
+        if gap.any():
+            filled[gap] = values[~gap][KDTree(self.xy[~gap]).query(self.xy[gap])[1]]
+        return filled

@@ -1,0 +1,1 @@
+"""From lines to a network, and the topology errors found on the way."""

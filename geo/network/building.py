@@ -1,0 +1,220 @@
+"""Building a network from line features."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...reliability.arrays import Floats, Ints
+from ...reliability.graph import Graph
+from ..options.common import NetworkOptions
+from ..reading.features import Features
+from ..reading.filters import select_rows
+from ..reading.projection import Projection
+from ..reading.table import Table
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from .centre_lines import check_centre_lines
+from .duplicates import merge_duplicates
+from .join_rules import Drawing, check_crowding, find_joins
+from .model import Network
+from .noding import Noded, cut_at_joins
+from .polylines import Lines
+from .topology_errors import TopologyError
+
+_DIRECTIONS = {
+    **dict.fromkeys(("f", "ft", "yes", "y", "true", "1"), 1),
+    **dict.fromkeys(("t", "tf", "-1", "reverse"), -1),
+    **dict.fromkeys(("b", "both", "no", "false", "0", "alternating", "reversible", ""), 0),
+}
+
+
+def build_network(features: Features, options: NetworkOptions, notes: Notes) -> Network:
+    """Join lines where the options say that they meet."""
+    features = features.drop_shapeless(notes)
+    _require_lines(features)
+    crs = features.settle_crs(options.crs, flag="--crs", notes=notes)
+    features = features.take(
+        select_rows(features.table, only=options.only, exclude=options.exclude, notes=notes)
+    )
+    table = features.table
+    shapes, row_of_line = single_lines(features, notes)
+    level = _read_levels(table, options.level)
+
+    as_drawn = Lines.of(shapes)
+    projection = Projection.around(as_drawn.xy, crs, origin=table.origin)
+    lines = Lines(projection.to_metres(as_drawn.xy), as_drawn.line)
+    projection.warn_of_stretch(lines.xy, origin=table.origin, notes=notes)
+    check_crowding(lines, options.snap, table.numbering[row_of_line], table.origin)
+    chainage_m = _measure_chainage(lines, projection)
+    drawing = Drawing(lines, projection, as_drawn.xy, chainage_m, level[row_of_line[lines.line]])
+    joins = find_joins(drawing, rule=options.join, snap_m=options.snap)
+    noded = cut_at_joins(drawing, joins, snap_m=options.snap)
+    if not len(noded.line):
+        raise InputError(
+            tr(
+                "{file}: every line is shorter than the snap of {snap:g} m. Check --snap and --crs.",
+                file=table.origin,
+                snap=options.snap,
+            )
+        )
+
+    row = row_of_line[noded.line]
+    share = noded.length_m / np.bincount(row, weights=noded.length_m)[row]
+    reached = pd.Series(share).groupby(row).cumsum().to_numpy()
+    network = Network(
+        graph=Graph.of(len(noded.node_xy), noded.ends),
+        projection=projection,
+        node_xy=noded.node_xy,
+        shapes=noded.shapes,
+        length_km=noded.length_m / 1000,
+        table=table,
+        row=row,
+        share=share,
+        along=np.column_stack([reached - share, reached]).clip(0, 1),
+        level=level[row],
+        join=options.join,
+        settings=options.network_settings(),
+        snap_m=options.snap,
+        id_field=options.id_field and table.require(options.id_field),
+        repairs=_list_repairs(drawing, noded, table.numbering[row_of_line]),
+        notes=notes,
+    )
+    check_centre_lines(network, shapely.is_closed(shapes)[noded.line], allow=options.allow_rings)
+    return _finish(network, options)
+
+
+def build_from_ids(
+    links: Features, ends: Ints, nodes: Features, options: NetworkOptions, notes: Notes
+) -> Network:
+    """Make a link of each line string, between the rows of `nodes` that `ends` gives."""
+    crs = links.settle_crs(options.crs, flag="--crs", notes=notes)
+    node_xy = shapely.get_coordinates(nodes.shapes)
+    projection = Projection.around(node_xy, crs, origin=links.origin)
+    keep = select_rows(links.table, only=options.only, exclude=options.exclude, notes=notes)
+    table, count = links.table.take(keep), int(keep.sum())
+    shapes = shapely.transform(links.shapes[keep], projection.to_metres)
+    lines = Lines.of(shapes)
+    projection.warn_of_stretch(lines.xy, origin=table.origin, notes=notes)
+    chainage_m = _measure_chainage(lines, projection)
+    network = Network(
+        graph=Graph.of(len(node_xy), ends[keep]),
+        projection=projection,
+        node_xy=projection.to_metres(node_xy),
+        shapes=shapes,
+        length_km=(chainage_m[lines.last] - chainage_m[lines.first]) / 1000,
+        table=table,
+        row=np.arange(count),
+        share=np.ones(count),
+        along=np.tile([0.0, 1.0], (count, 1)),
+        level=np.zeros(count, dtype=np.int64),
+        join="ids",
+        settings=options.network_settings(),
+        id_field=options.id_field and table.require(options.id_field),
+        node_table=nodes.table,
+        notes=notes,
+    )
+    return _finish(network, options)
+
+
+def single_lines(features: Features, notes: Notes) -> tuple[np.ndarray, Ints]:
+    """Every line string in the features, with its row."""
+    _require_lines(features)
+    shapes, row = features.shapes, np.arange(len(features.shapes))
+    while (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT).any():
+        shapes, whole = shapely.get_parts(shapes, return_index=True)
+        row = row[whole]
+    is_line = (shapely.get_dimensions(shapes) == 1) & ~shapely.is_empty(shapes)
+    if not is_line.all():
+        notes.warn(
+            tr(
+                "{file}: shapes that are not lines were left out, in features {numbers}.",
+                file=features.origin,
+                numbers=name_some(features.table.numbering[np.unique(row[~is_line])]),
+            )
+        )
+    return shapes[is_line], row[is_line]
+
+
+def _require_lines(features: Features) -> None:
+    shapes = features.shapes
+    while (shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION).any():
+        shapes = shapely.get_parts(shapes)
+    dimensions = shapely.get_dimensions(shapes[~shapely.is_empty(shapes)])
+    if not (dimensions == 1).any():
+        raise InputError(
+            tr(
+                "{file} holds {shapes}, not lines. Choose a layer of road or pipe centre lines.",
+                file=features.origin,
+                shapes=tr("polygons") if dimensions.max() == 2 else tr("points"),
+            )
+        )
+
+
+def _measure_chainage(lines: Lines, projection: Projection) -> Floats:
+    steps = np.where(np.diff(lines.line) == 0, projection.measure(lines.xy), 0)
+    return np.concatenate([[0], np.cumsum(steps)])
+
+
+def _read_levels(table: Table, field: str | None) -> Ints:
+    """A code for each row's level. An empty level is the ground, 0."""
+    if field is None:
+        return np.zeros(len(table), dtype=np.int64)
+    texts, numbers = table.texts(field), table.try_numbers(field)
+    levels = np.where(np.isnan(numbers), texts, numbers)
+    levels[texts == ""] = 0.0
+    return pd.factorize(levels)[0]
+
+
+def _read_directions(table: Table, field: str) -> Ints:
+    """For each row: 1 as drawn, -1 against the drawing, 0 both ways."""
+    texts = table.texts(field)
+    directions = np.array([_DIRECTIONS.get(text.casefold()) for text in texts], dtype=float)
+    if (unknown := np.isnan(directions)).any():
+        problem = tr(
+            "'{value}' is not a direction. Use F or yes (as drawn), T or -1 (reversed), or B, no "
+            "or nothing (both ways).",
+            value=texts[unknown][0],
+        )
+        raise table.error(unknown, field, problem)
+    return directions.astype(np.int64)
+
+
+def _finish(network: Network, options: NetworkOptions) -> Network:
+    if options.oneway:
+        network = _orient(network, _read_directions(network.table, options.oneway)[network.row])
+    return merge_duplicates(network) if options.merge_duplicates else network
+
+
+def _orient(network: Network, direction: Ints) -> Network:
+    """Make links one-way, and turn round those that run against their drawing."""
+    graph, against = network.graph, direction < 0
+    ends = np.column_stack([graph.tail, graph.head])
+    shapes, along = network.shapes.copy(), network.along.copy()
+    shapes[against] = shapely.reverse(shapes[against])
+    ends[against], along[against] = ends[against, ::-1], along[against, ::-1]
+    graph = Graph.of(graph.node_count, ends, oneway=direction != 0)
+    return replace(network, graph=graph, shapes=shapes, along=along)
+
+
+def _list_repairs(
+    drawing: Drawing, noded: Noded, feature_of_line: Ints
+) -> tuple[TopologyError, ...]:
+    lines = drawing.lines
+    length_m = drawing.chainage_m[lines.last] - drawing.chainage_m[lines.first]
+
+    def place(vertex: int) -> tuple[float, float, tuple[int]]:
+        return lines.xy[vertex, 0], lines.xy[vertex, 1], (int(feature_of_line[lines.line[vertex]]),)
+
+    return (
+        *(
+            TopologyError("collapsed", *place(lines.first[line]), length_m[line])
+            for line in noded.collapsed
+        ),
+        *(
+            TopologyError("snapped", *place(vertex), moved_m)
+            for vertex, moved_m in zip(noded.moved, noded.moved_m, strict=True)
+        ),
+    )

@@ -1,0 +1,58 @@
+"""From a file's name to a network."""
+
+from dataclasses import replace
+
+from ..options.base import OptionError
+from ..options.common import NetworkOptions
+from ..reading import delimited, epanet
+from ..reading.coordinates import read_well_known_text
+from ..reading.features import Features
+from ..reading.table import Table
+from ..reading.table_join import join_table
+from ..reading.vector import read_vector
+from ..support.language import tr
+from ..support.notes import Notes
+from .building import build_network
+from .from_epanet import build_water_network
+from .from_ids import build_from_fields
+from .model import Network
+
+
+def load_network(options: NetworkOptions) -> Network:
+    """Read the file that the options name, and join its lines."""
+    notes = Notes()
+    if not is_epanet(options):
+        return join_lines(read_lines(options, notes), options, notes)
+    model = epanet.read_epanet(options.network, notes, encoding=options.encoding)
+    options = options.model_copy(update={"id_field": options.id_field or "id"})
+    links = _add_attributes(Table(options.network.name, model.links), options, notes)
+    return build_water_network(model, links, options, notes)
+
+
+def is_epanet(options: NetworkOptions) -> bool:
+    return options.network.suffix.lower() == epanet.SUFFIX
+
+
+def read_lines(options: NetworkOptions, notes: Notes) -> Features:
+    """Every feature of the network's layer, as drawn."""
+    path, encoding = options.network, options.encoding
+    if delimited.is_table(path):
+        return read_well_known_text(delimited.read_table(path, notes, encoding=encoding))
+    return read_vector(
+        path, prefer="LineString", layer=options.layer, encoding=encoding, notes=notes
+    )
+
+
+def join_lines(features: Features, options: NetworkOptions, notes: Notes) -> Network:
+    """Join by id fields where the options name them, and otherwise as drawn."""
+    features = replace(features, table=_add_attributes(features.table, options, notes))
+    build = build_from_fields if options.from_field or options.to_field else build_network
+    return build(features, options, notes)
+
+
+def _add_attributes(table: Table, options: NetworkOptions, notes: Notes) -> Table:
+    if options.attributes is None:
+        return table
+    if options.id_field is None:
+        raise OptionError("attributes", tr("Name the field to join by, with --id-field."))
+    return join_table(table, options.id_field, options.attributes, notes)

@@ -1,0 +1,160 @@
+"""A network on the ground: a graph whose links remember their shapes and their features."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import ArrayLike
+
+from ...reliability.arrays import Bools, Floats, Ints
+from ...reliability.graph import Graph
+from ..reading.projection import Projection
+from ..reading.table import Table
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from .polylines import Lines
+from .topology_errors import TopologyError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Links and nodes in a flat frame of metres.
+
+    `to_geodataframes` and `to_networkx` are public; the rest is internal.
+    """
+
+    graph: Graph
+    projection: Projection
+    node_xy: Floats
+    shapes: np.ndarray
+    """Each link's line string, from its tail to its head."""
+    length_km: Floats
+    table: Table
+    row: Ints
+    """Each link's row of `table`."""
+    share: Floats
+    """Each link's share of its feature's length."""
+    along: Floats
+    """How far along its feature, as drawn, each link's tail and head lie, from 0 to 1."""
+    level: Ints
+    join: str
+    """The join rule, or "ids" where the file itself says which nodes a link joins."""
+    settings: Mapping[str, Any]
+    """The network options that built it."""
+    snap_m: float = 0.0
+    id_field: str | None = None
+    node_table: Table | None = None
+    """One row a node, where the file describes its nodes."""
+    source_nodes: Ints | None = None
+    """The nodes that are sources unless others are given: reservoirs and tanks."""
+    weight_field: str | None = None
+    """The field of `node_table` that weighs the nodes unless another is given."""
+    equipment: Bools | None = None
+    """Which links are pumps or valves, where the file has such things."""
+    repairs: tuple[TopologyError, ...] = ()
+    notes: Notes = field(default_factory=Notes)
+
+    def to_geodataframes(self) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+        """The nodes and the links, in the coordinate system that they were read in."""
+        return self.projection.export(self.node_frame()), self.projection.export(self.link_frame())
+
+    def to_networkx(self) -> nx.MultiGraph:
+        """A multigraph keyed by link number. A `one_way` edge runs from its `from_node`."""
+        import networkx as nx  # Slow to import, and seldom needed.
+
+        nodes, links = self.to_geodataframes()
+        graph: nx.MultiGraph = nx.MultiGraph(crs=self.projection.source)
+        for values in nodes.to_dict("records"):
+            point = values.pop("geometry")
+            graph.add_nodes_from([(values.pop("node"), {**values, "x": point.x, "y": point.y})])
+        graph.add_edges_from(
+            (values["from_node"], values["to_node"], values["link"], values)
+            for values in links.assign(one_way=self.graph.oneway).to_dict("records")
+        )
+        return graph
+
+    @cached_property
+    def feature(self) -> Ints:
+        """Each link's feature number: the feature's position in its file, from 0."""
+        return self.table.numbering[self.row]
+
+    @cached_property
+    def damageable(self) -> Bools:
+        """The links that shaking and breaks apply to: all but pumps and valves."""
+        return np.ones(len(self.row), dtype=bool) if self.equipment is None else ~self.equipment
+
+    @cached_property
+    def feature_ids(self) -> np.ndarray:
+        """For each row of `table`, the text by which settings name it."""
+        if self.id_field:
+            return self.table.texts(self.id_field)
+        return self.table.numbering.astype(str).astype(object)
+
+    @cached_property
+    def component(self) -> Ints:
+        """Each node's separate part before any damage. Part 0 is the largest."""
+        return self.graph.label_components()
+
+    @cached_property
+    def lines(self) -> Lines:
+        return Lines.of(self.shapes)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    def links_of(self, ids: Sequence[str]) -> Bools:
+        """The links of the named features. Several features may share a name."""
+        known = set(self.feature_ids)
+        if unknown := [name for name in ids if name not in known]:
+            raise InputError(
+                tr(
+                    "{file} has no feature {names} in use. Name features by their number, from 0, "
+                    "or by the field given with --id-field.",
+                    file=self.table.origin,
+                    names=name_some(f"'{name}'" for name in unknown),
+                )
+            )
+        return pd.Series(self.feature_ids).isin(ids).to_numpy()[self.row]
+
+    def middles(self, links: Ints) -> Floats:
+        points = shapely.line_interpolate_point(self.shapes[links], 0.5, normalized=True)
+        return shapely.get_coordinates(points)
+
+    def keep_links(self, links: Ints) -> Network:
+        """The same nodes with only these links."""
+        per_link = ("shapes", "length_km", "row", "share", "along", "level")
+        kept = {name: getattr(self, name)[links] for name in per_link}
+        equipment = None if self.equipment is None else self.equipment[links]
+        return replace(self, graph=self.graph.keep_links(links), equipment=equipment, **kept)
+
+    def link_frame(self, **columns: ArrayLike) -> gpd.GeoDataFrame:
+        """The links, with these columns and then their features' own attributes."""
+        own = {
+            "link": np.arange(self.graph.link_count),
+            "feature": self.feature,
+            **columns,
+            "from_node": self.graph.tail,
+            "to_node": self.graph.head,
+            "length_km": self.length_km,
+        }
+        if self.graph.oneway.any():
+            own["one_way"] = self.graph.oneway
+        return self.projection.make_features(self.shapes, own, self.table.rows.iloc[self.row])
+
+    def node_frame(self, **columns: ArrayLike) -> gpd.GeoDataFrame:
+        """The nodes, with these columns and then any attributes of their own."""
+        own = {"node": np.arange(self.graph.node_count), **columns}
+        attributes = self.node_table.rows if self.node_table else None
+        return self.projection.make_features(shapely.points(self.node_xy), own, attributes)

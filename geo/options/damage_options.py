@@ -1,0 +1,79 @@
+"""The options that say how links and nodes fail."""
+
+from typing import Literal
+
+from .edit_options import EditOptions
+from .hazard_kinds import Magnitude, Position
+from .hazard_options import FragilityOptions, damage_option, quake_option
+from .kinds import AmountOrField, ChanceOrField, FieldName, InputFile, Number
+
+
+class DamageOptions(FragilityOptions, EditOptions):
+    """How likely each link and node is to survive."""
+
+    survival: ChanceOrField | None = damage_option(
+        None,
+        "Survival",
+        "The chance of surviving. A number is for each link; a field is for the whole feature, "
+        "shared among its links by length.",
+        rivals="damage",
+    )
+    damage_rate: AmountOrField | None = damage_option(
+        None,
+        "Damage rate",
+        "A number or a field. A link survives with chance exp(-rate x length).",
+        unit="breaks/km",
+        rivals="damage",
+    )
+    magnitude: Magnitude | None = quake_option(
+        None,
+        "Scenario magnitude",
+        "Take the damage from an earthquake of this magnitude in the fault zone.",
+        rivals="damage",
+    )
+    rupture: Position | None = quake_option(
+        None,
+        "Rupture position",
+        "From 0 to 1 along the strike and down the dip, such as 0.5,0.5 for the middle of the "
+        "zone. Default: drawn afresh for each sample.",
+    )
+    hazard_map: InputFile | None = quake_option(
+        None,
+        "Hazard map",
+        "Take the damage from your own map of shaking: a GeoTIFF, mesh polygons or a ShakeMap grid.",
+        rivals="damage",
+    )
+    hazard_field: FieldName | None = quake_option(
+        None,
+        "Hazard field",
+        "The field of the mesh that holds the shaking, or the number of the GeoTIFF's band.",
+        layer="hazard_map",
+    )
+    hazard_unit: Literal["gal", "g", "percent-g", "m/s2", "cm/s", "m/s", "jma"] | None = (
+        quake_option(
+            None,
+            "Hazard unit",
+            "The unit of the mesh or GeoTIFF: an acceleration, a velocity, or JMA instrumental intensity.",
+        )
+    )
+    outside_map: Literal["nearest", "safe", "fail"] = quake_option(
+        "nearest",
+        "Outside the map",
+        "What lies outside the hazard map takes the nearest mapped shaking, is safe, or fails.",
+        advanced=True,
+    )
+    equipment_survival: Number = damage_option(
+        1.0,
+        "Pump and valve survival",
+        "The chance that each pump and valve of an EPANET file survives.",
+        advanced=True,
+        ge=0,
+        le=1,
+    )
+    node_survival: ChanceOrField = damage_option(
+        1.0,
+        "Node survival",
+        "The chance that a node survives: a number for every node, or a field of the node file.",
+        layer="nodes",
+        advanced=True,
+    )

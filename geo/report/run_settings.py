@@ -1,0 +1,77 @@
+"""A result's settings, for people to read and for running it again."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..analyses import find_analysis
+from ..options.base import Parameter, to_plain
+from ..options.kinds import is_drawn
+from ..results.result import Result
+from ..support.language import tr
+from ..support.notes import name_some
+
+
+def list_settings(result: Result) -> dict[str, str]:
+    """The label and value of each setting that is not its default, and of the sampling."""
+    return {_label(parameter): _read_out(parameter, value) for parameter, value in _chosen(result)}
+
+
+def write_command(result: Result) -> str | None:
+    """The command that gives this result, unless something in it was drawn on the map."""
+    words = ["quakeline", result.provenance["command"]]
+    for parameter, value in _chosen(result):
+        if parameter.names_file(value):
+            value = Path(value).name
+        if parameter.name == "network":
+            words.insert(2, value)
+        elif value is True:
+            words.append(parameter.flag)
+        elif parameter.kind.name == "conditions":
+            words += [word for condition in value for word in (parameter.flag, condition)]
+        elif is_drawn(value):
+            return None
+        else:
+            words += [parameter.flag, _join(value, ",", repr)]
+    return quote_command(words)
+
+
+def quote_command(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _chosen(result: Result) -> list[tuple[Parameter, Any]]:
+    parameters = find_analysis(result.provenance["command"]).options.parameters()
+    return [
+        (parameters[name], value)
+        for name, value in result.provenance["settings"].items()
+        if value != to_plain(parameters[name].default) or name in ("samples", "seed")
+    ]
+
+
+def _label(parameter: Parameter) -> str:
+    return tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else "")
+
+
+def _read_out(parameter: Parameter, value: Any) -> str:
+    if parameter.names_file(value):
+        return Path(value).name  # A report travels; the author's folders need not.
+    if is_drawn(value):
+        names = [each["name"] for each in value if "name" in each]
+        return name_some(names, limit=20) or tr("{count:,} made on the map", count=len(value))
+    if isinstance(value, list):
+        return name_some((_join(each, "", "{:.10g}".format) for each in value), limit=30)
+    return tr("yes") if value is True else _join(value, ", ", "{:.10g}".format)
+
+
+def _join(value: Any, separator: str, show_number: Callable[[float], str]) -> str:
+    if isinstance(value, Mapping):
+        return separator.join(
+            f"{key}={_join(each, '', show_number)}" for key, each in value.items()
+        )
+    if isinstance(value, list):
+        return separator.join(_join(each, "", show_number) for each in value)
+    return show_number(value) if isinstance(value, float) else str(value)

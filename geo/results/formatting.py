@@ -1,0 +1,52 @@
+"""Figures as sentences and tables show them, where some are sampled and some are exact."""
+
+import numpy as np
+import pandas as pd
+
+from ...reliability.estimates import Estimate
+from ..support.language import tr
+from ..support.text import format_estimate, format_percent
+
+_ROUNDING = 1e-12
+"""A standard error below this comes from arithmetic, not from sampling."""
+
+
+def format_share(share: float, error: float) -> str:
+    """A share in percent, with its standard error if it has one.
+
+    >>> format_share(0.25, 0), format_share(0.25, 0.0012)
+    ('25 %', '25.00 ± 0.12 %')
+    """
+    if error < _ROUNDING:
+        return format_percent(round(share, 6))
+    return f"{format_estimate(100 * share, 100 * error)} %"
+
+
+def format_figure(figure: Estimate) -> str:
+    """An estimate with its standard error, or at least three digits of a value that has none.
+
+    >>> [format_figure(Estimate.exactly(value)) for value in (28.427, 1862294.98)]
+    ['28.4', '1,862,295']
+    """
+    if figure.error > _ROUNDING * max(1, abs(figure.value)):
+        return format_estimate(figure.value, figure.error)
+    return f"{figure.value:,.0f}" if abs(figure.value) >= 100 else f"{figure.value:.3g}"
+
+
+def format_cell(value: object) -> str:
+    """Four significant digits, but never so few that a chance looks certain.
+
+    >>> [format_cell(value) for value in (0.123456, 0.9999931, 12345.678, 3.0, 2e-9, np.nan, "=1")]
+    ['0.1235', '0.9999931', '12,346', '3', '2e-09', '', '=1']
+    """
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return tr("yes") if value else tr("no")
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    number = float(value)
+    if abs(number) >= 1000:
+        return f"{number:.0f}" if number.is_integer() else f"{number:,.0f}"
+    digits = 1 - int(np.floor(np.log10(1 - number))) if 0.99 < number < 1 else 4
+    return f"{number:.{digits}g}"

@@ -1,0 +1,34 @@
+"""Layers and sentences that several analyses share."""
+
+import numpy as np
+
+from ...reliability.arrays import Ints
+from ..network.model import Network
+from ..sites.placement import Sites
+from ..support.language import tr
+from .result import Layer
+from .styles import NEUTRAL, Plain, Swatch
+
+SOURCE_COLOUR = "#0b5cad"
+
+
+def plain_links(network: Network, name: str = "network", *, dark: bool = False) -> Layer:
+    """The whole network in grey: pale to lie under other layers, or dark to stand alone."""
+    swatch = Swatch(tr("Network"), "#7b8794" if dark else NEUTRAL, 0.7)
+    return Layer(name, tr("Network"), network.link_frame(), Plain(swatch))
+
+
+def source_layer(network: Network, sources: Sites) -> Layer:
+    style = Plain(Swatch(tr("Sources"), SOURCE_COLOUR, 1.6))
+    return Layer(
+        "sources", tr("Sources"), sources.to_features(network.projection), style, "triangle"
+    )
+
+
+def name_links(network: Network, links: Ints) -> np.ndarray:
+    """Each link's street or pipe name, or its feature number where it has none."""
+    return network.table.take(network.row[links]).names()
+
+
+def describe_sampling(samples: int) -> str:
+    return tr("From {samples:,} sampled damage states; ± is one standard error.", samples=samples)

@@ -1,0 +1,1 @@
+"""Sources, demands and terminals, attached to the network."""

@@ -1,0 +1,172 @@
+"""Sources and demands, attached once to the nearest point of the undamaged network."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from ...reliability.arrays import Floats, Ints
+from ...reliability.split import split_links
+from ...reliability.supply import Supply
+from ..network.model import Network
+from ..options.base import OptionError
+from ..options.common import SiteOptions
+from ..reading.epanet import DEMAND_FIELD
+from ..reading.filters import select_rows
+from ..reading.table import Table
+from ..support.language import tr
+from ..support.notes import Notes, name_some
+from ..support.text import fold
+from .placement import Sites, locate_sites, place_at_nodes
+
+_PEOPLE = re.compile(
+    r"(people|persons|pop|population|residents|inhabitants|jinko)_?\d*|.*(人口|人口総数|人数)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Attachment:
+    """The sites of one analysis. `supply` lists them in the same order, as nodes."""
+
+    supply: Supply
+    sources: Sites | None
+    demands: Sites | None
+    """None where the demands are the network's own nodes."""
+    weight_field: str | None
+
+    @property
+    def counts_people(self) -> bool:
+        """Whether the weight field's name says that it holds people."""
+        return bool(_PEOPLE.fullmatch(fold(self.weight_field)))
+
+    @property
+    def unit(self) -> str:
+        """What the weights count, to follow a number in a sentence."""
+        if self.counts_people:
+            return tr("people")
+        if self.weight_field == DEMAND_FIELD:
+            return tr("m³ a day")
+        if self.weight_field:
+            return tr("units of '{field}'", field=self.weight_field)
+        if (self.supply.weight != 1).any():
+            return tr("units of demand")
+        return tr("sites") if self.demands else tr("nodes")
+
+
+def attach_sites(network: Network, options: SiteOptions, notes: Notes) -> Attachment:
+    """Read and attach the sources and demands that the options name."""
+    weight_field = options.weight if options.demands else options.weight or network.weight_field
+    sources = _find_sources(network, options, notes)
+    demands = _find_demands(network, options, weight_field, notes)
+    groups = [sites for sites in (sources, demands) if sites]
+    split, nodes = split_links(
+        network.graph,
+        np.concatenate([np.empty(0, dtype=np.int64), *(sites.link for sites in groups)]),
+        np.concatenate([np.empty(0), *(sites.fraction for sites in groups)]),
+    )
+    source_nodes, demand_nodes = np.split(nodes, [len(sources or ())])
+    if demands:
+        supply = Supply(split, source_nodes, demand_nodes, demands.weight)
+    else:
+        weight = _weigh_nodes(network, weight_field)
+        supply = Supply(split, source_nodes, np.arange(len(weight)), weight)
+    if not supply.weight.any():
+        raise OptionError("weight", tr("Every weight is 0. Choose another field."))
+    return Attachment(supply, sources, demands, weight_field)
+
+
+def warn_of_unservable(network: Network, sites: Attachment, notes: Notes) -> None:
+    """Say what no source reaches even without damage, and which sources stand on stray parts."""
+    supply = sites.supply
+    if not supply.servable.all():
+        lost = ~supply.servable
+        names = sites.demands.names[lost] if sites.demands else supply.demands[lost]
+        notes.warn(
+            tr(
+                "Even without damage, no source reaches {weight:,.10g} of {total:,.10g} {unit} "
+                "({names}). That is counted apart from what the damage cuts off.",
+                weight=round(supply.weight[lost].sum(), 2),
+                total=round(supply.weight.sum(), 2),
+                unit=sites.unit,
+                names=name_some(names, limit=5),
+            )
+        )
+    if (
+        sites.sources
+        and (stray := network.component[network.graph.tail[sites.sources.link]] > 0).any()
+    ):
+        notes.warn(
+            tr(
+                "These sources attach to a part that is not joined to the main network: {names}.",
+                names=name_some(sites.sources.names[stray]),
+            )
+        )
+
+
+def _find_sources(network: Network, options: SiteOptions, notes: Notes) -> Sites | None:
+    only = options.only_sources
+    if options.sources:
+        return locate_sites(
+            network, options.sources, options, notes, name=options.source_name, only=only
+        )
+    if network.source_nodes is None or not len(network.source_nodes):
+        options.warn_of_unused({"only_sources", "source_name"}, notes)
+        return None
+    sources = _choose_own_nodes(network, network.source_nodes, notes, only=only)
+    notes.assume(
+        tr("The sources are the reservoirs and tanks: {names}.", names=name_some(sources.names))
+    )
+    return sources
+
+
+def _find_demands(
+    network: Network, options: SiteOptions, weight: str | None, notes: Notes
+) -> Sites | None:
+    only, joined = options.only_demands, _name_demand_table(options)
+    if options.demands:
+        return locate_sites(
+            network,
+            options.demands,
+            options,
+            notes,
+            name=options.demand_name,
+            only=only,
+            weight=weight,
+            joined=joined,
+        )
+    if not only:
+        return None
+    if network.node_table is None:
+        raise OptionError(
+            "only_demands", tr("This names a field of the demands. Give --demands too.")
+        )
+    every = np.arange(network.graph.node_count)
+    return _choose_own_nodes(network, every, notes, only=only, weight=weight)
+
+
+def _name_demand_table(options: SiteOptions) -> tuple[str, Path] | None:
+    if options.demand_attributes is None:
+        return None
+    if not (options.demands and options.demand_id):
+        problem = tr("Give --demands too, and name the field to join by with --demand-id.")
+        raise OptionError("demand_attributes", problem)
+    return options.demand_id, options.demand_attributes
+
+
+def _choose_own_nodes(
+    network: Network, nodes: Ints, notes: Notes, *, only: tuple[str, ...], weight: str | None = None
+) -> Sites:
+    """Nodes that the network's own file describes, as sites."""
+    table = cast(Table, network.node_table).take(nodes)
+    keep = select_rows(table, only=only, notes=notes)
+    return place_at_nodes(network, table.take(keep), nodes[keep], notes, weight=weight)
+
+
+def _weigh_nodes(network: Network, field: str | None) -> Floats:
+    if field is None:
+        return np.ones(network.graph.node_count)
+    if network.node_table is None:
+        raise OptionError("weight", tr("This names a field of the demands. Give --demands too."))
+    return network.node_table.numbers(field)

@@ -1,0 +1,111 @@
+"""The paths in a study: relative in the file, absolute in memory, and never on another host."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from ..reading.paths import split_layer
+from ..support.language import tr
+from ..support.notes import Notes
+from .schema import Settings, Study, StudyError, list_parameters
+from .syntax import Place
+
+_ELSEWHERE = re.compile(r"//|/vsi\w+[/?]|/\?\?/|[a-z][\w+.-]+://", re.IGNORECASE)
+
+
+def resolve_paths(study: Study, folder: Path, notes: Notes) -> Study:
+    """The study with absolute paths, found even if it was made on another kind of computer."""
+    return _move_paths(study, folder, lambda text: str(_find(text, folder, notes)))
+
+
+def relate_paths(study: Study, folder: Path) -> Study:
+    return _move_paths(study, folder, lambda text: _relative(text, folder))
+
+
+def list_files(study: Study) -> list[Path]:
+    return [
+        Path(value)
+        for settings in (*study.inputs.values(), *study.analyses)
+        for name, value in settings.items()
+        if _names_file(name, value)
+    ]
+
+
+def _names_file(name: str, value: object) -> bool:
+    return name in list_parameters() and list_parameters()[name].names_file(value)
+
+
+def _move_paths(study: Study, folder: Path, move: Callable[[str], str]) -> Study:
+    def moved(settings: Settings, place: Place) -> Settings:
+        return {
+            name: move(_require_near(str(value), folder, (*place, name)))
+            if _names_file(name, value)
+            else value
+            for name, value in settings.items()
+        }
+
+    return replace(
+        study,
+        inputs={name: moved(each, ("inputs", name)) for name, each in study.inputs.items()},
+        analyses=[moved(each, ("analyses", at)) for at, each in enumerate(study.analyses)],
+    )
+
+
+def _require_near(text: str, folder: Path, place: Place) -> str:
+    """Merely looking for a file on a host sends it the user's name, so only the text is judged."""
+    text = text.replace("\\", "/")
+    share = PureWindowsPath(text).drive.casefold()
+    on_own_share = (
+        text.startswith("//") and share and share == PureWindowsPath(folder).drive.casefold()
+    )
+    if _ELSEWHERE.match(text) and not on_own_share:
+        problem = tr(
+            "{path} is on another computer, and a study never contacts one. Keep the file in the "
+            "study's folder or shared drive, or reach it by a drive letter.",
+            path=text,
+        )
+        raise StudyError(place, problem)
+    if "\0" in text:
+        raise StudyError(place, tr("'{value}' is not a file name.", value=text))
+    return text
+
+
+def _find(text: str, folder: Path, notes: Notes) -> Path:
+    path, layer = split_layer(Path(os.path.normpath(folder / text)))
+    found = _match_spelling(path)
+    is_absolute = text.startswith("/") or PureWindowsPath(text).is_absolute()
+    if found is None and is_absolute:
+        # The folders that it lay in may have come along with the study.
+        tails = (folder.joinpath(*path.parts[start:]) for start in range(1, len(path.parts)))
+        if found := next(filter(None, map(_match_spelling, tails)), None):
+            notes.warn(tr("{old} was not found, so {new} is used instead.", old=text, new=found))
+    found = found or path
+    return found.with_name(f"{found.name}|{layer}") if layer else found
+
+
+def _match_spelling(path: Path) -> Path | None:
+    """The file as this disk spells it. Windows ignores case, and macOS takes が apart."""
+
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFC", name).casefold()
+
+    found = Path(path.anchor)
+    try:
+        for part in path.parts[1:]:
+            if (found / part).exists():
+                found /= part
+            else:
+                (found,) = (each for each in found.iterdir() if plain(each.name) == plain(part))
+    except (OSError, ValueError):
+        return None
+    return found
+
+
+def _relative(text: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(text, folder)).as_posix()
+    except ValueError:  # Another drive, on Windows.
+        return Path(text).as_posix()

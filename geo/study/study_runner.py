@@ -1,0 +1,61 @@
+"""Running a whole study."""
+
+from pathlib import Path
+
+from ...reliability.progress import Progress
+from ..analyses.runner import NetworkCache, run_analysis
+from ..export.saving import write_result
+from ..export.staging import staged
+from ..network.preview import caution_about
+from ..results.result import Result, gather_inputs
+from ..support.errors import InputError
+from ..support.language import tr
+from ..support.notes import Notes
+from .file import locating_errors, read_study
+
+
+def run_study_file(path: Path, progress: Progress) -> tuple[str, dict[str, Result]]:
+    """The study's title, and every analysis's result by its name."""
+    notes = Notes()
+    study = read_study(path, notes)
+    with locating_errors(path):
+        jobs = study.plan()
+    if not jobs:
+        raise InputError(tr("{file} has no analyses. Add one under [[analyses]].", file=path.name))
+    networks, results = NetworkCache(), {}
+    for job in jobs:
+        progress.stage(job.name)
+        try:
+            network = networks.load(job.options)
+            result = run_analysis(job.analysis, job.options, progress, network=network, study=path)
+        except InputError as error:
+            raise InputError(
+                tr(
+                    "{file}, analysis '{name}': {problem}",
+                    file=path.name,
+                    name=job.name,
+                    problem=error,
+                )
+            ) from None
+        result.notes.warnings[:0] = notes.warnings
+        result.notes.assumptions[:0] = notes.assumptions
+        if caution := caution_about(job.options.settings()):
+            result.notes.warn(caution)
+        results[job.name] = result
+    return study.title, results
+
+
+def save_results(
+    results: dict[str, Result], folder: Path, progress: Progress, *, pictures: bool = True
+) -> list[Path]:
+    """Write a GeoPackage, a summary and pictures for each result, all or nothing."""
+    inputs = gather_inputs(results)
+    written: list[Path] = []
+    progress.stage(tr("Writing the results"))
+    progress.expect(len(results))
+    with staged(folder / f"{next(iter(results))}.gpkg", inputs=inputs, written=written) as scratch:
+        for name, result in results.items():
+            file = f"{name}.gpkg"
+            write_result(result, scratch / file, earlier=folder / file, pictures=pictures)
+            progress.advance()
+    return written

@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, language, notes, text, limits and the version."""

@@ -1,1 +1,0 @@
-"""From lines to a network, and the faults found on the way."""

@@ -1,0 +1,41 @@
+"""The analyses' declarations as plain data, from which the plugin makes its algorithms."""
+
+from typing import Any
+
+from ....geo.analyses import Analysis, list_analyses
+from ....geo.options.base import OWN_GROUP, Parameter, to_plain
+from ....geo.options.common import NETWORK, SAMPLING, SITES
+from ....geo.options.edit_options import WHAT_IF
+from ....geo.options.hazard_options import DAMAGE
+from ....geo.support.version import program_version
+
+_COPIED = ("name", "flag", "label", "help", "unit", "group", "advanced", "layer", "required")
+_PLACES = {NETWORK: -4, DAMAGE: -3, SITES: -2, OWN_GROUP: -1, SAMPLING: 1, WHAT_IF: 2}
+
+
+def make_catalogue() -> dict[str, Any]:
+    analyses = [_describe_analysis(analysis) for analysis in list_analyses().values()]
+    return {"version": program_version(), "analyses": analyses}
+
+
+def _describe_analysis(analysis: Analysis) -> dict[str, Any]:
+    # A layer in QGIS is already one layer of its file.
+    parameters = [each for each in analysis.options.parameters().values() if each.name != "layer"]
+    parameters.sort(key=lambda each: _PLACES.get(each.group, 0))
+    return {
+        "command": analysis.command,
+        "title": analysis.title,
+        "question": analysis.question,
+        "options": [_describe_option(parameter) for parameter in parameters],
+    }
+
+
+def _describe_option(parameter: Parameter) -> dict[str, Any]:
+    return {
+        **{name: getattr(parameter, name) for name in _COPIED},
+        "shared": parameter.group != OWN_GROUP,
+        "kind": parameter.kind.name,
+        "holds_path": parameter.kind.holds_path,
+        "default": to_plain(parameter.default),
+        "choices": parameter.choices,
+    }

@@ -1,0 +1,201 @@
+"""The right panel: the answer in words, with its maps, charts and tables."""
+
+from functools import partial
+
+from qtpy.QtCore import Qt, Signal
+from qtpy.QtWidgets import QCheckBox, QFormLayout, QWidget
+
+from ....geo.analyses.isolation.islands import Islands
+from ....geo.results.charts import Tree
+from ....geo.results.result import Result
+from ....geo.support.language import tr
+from ....geo.support.text import format_percent
+from ..answer import Answer
+from ..background_worker import BackgroundWorker
+from ..messages import name_settings
+from ..presenter import Presenter
+from ..widgets import (
+    Choice,
+    as_widget,
+    bind_figures,
+    in_column,
+    make_button,
+    make_label,
+    scrolling,
+    set_role,
+)
+from ..workbench import Workbench
+from .chart import ChartView
+from .player import DayPlayer
+
+
+class AnswerPanel(QWidget):
+    sheet_asked = Signal(object)
+
+    def __init__(self, workbench: Workbench, presenter: Presenter) -> None:
+        super().__init__()
+        self._workbench, self._presenter = workbench, presenter
+        self._result: Result | None = None
+        self._shown_for = workbench.document.question
+        self.stale = make_label(role="caution")
+        self.headline, self.sentences = make_label(role="headline"), make_label()
+        self.notes, self._drag_hint = make_label(), make_label(role="hint")
+        for label in (self.headline, self.sentences, self.notes):
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.caution = make_label(role="caution")
+        self.warnings_button = make_button("", self._scroll_to_notes, "caution")
+        self.before = QCheckBox(tr("Show the map without my changes"))
+        self.apply_button = make_button(tr("Try this plan as a what-if"), self._apply_plan)
+        self.maps, self.charts, self.tables = Choice(), Choice(), Choice()
+        self.chart, self.player = ChartView(), DayPlayer(presenter)
+        self._outlining = BackgroundWorker(self, patient=True)
+        workbench.adopt(self._outlining, self.chart.worker)
+        self._lay_out()
+
+        self.before.clicked.connect(presenter.compare)
+        self.maps.activated.connect(lambda _: presenter.choose_view(self.maps.currentData()))
+        self.charts.activated.connect(self._show_chart)
+        self.tables.activated.connect(self._ask_for_sheet)
+        self.chart.threshold_moved.connect(self._outline_areas)
+        self.chart.threshold_chosen.connect(self._adopt_threshold)
+        workbench.answer_changed.connect(self._follow)
+        workbench.running.busy_changed.connect(self._follow)
+        presenter.view_changed.connect(self._follow_map)
+        presenter.picture_passed.connect(self._follow_map)
+        self._follow()
+
+    def _lay_out(self) -> None:
+        self._choosers = QFormLayout()
+        for title, chooser in (
+            (tr("Map"), self.maps),
+            (tr("Table"), self.tables),
+            (tr("Chart"), self.charts),
+        ):
+            self._choosers.addRow(title, chooser)
+        self._details = as_widget(
+            in_column(
+                self.caution,
+                self.warnings_button,
+                self.before,
+                self.apply_button,
+                self.player,
+                self._choosers,
+                self.chart,
+                self._drag_hint,
+            )
+        )
+        column = in_column(self.headline, self._details, self.sentences, self.notes, None, margin=8)
+        self._area = scrolling(as_widget(column))
+        self.setLayout(in_column(self.stale, self._area))
+        self.maps.setPlaceholderText(tr("(a preview is on the map)"))
+
+    def _follow(self) -> None:
+        answer = self._workbench.answer()
+        outdated = bool(answer and not self._workbench.is_current(answer))
+        self.stale.setText(self._explain_age(answer, outdated=outdated))
+        self.stale.setVisible(bool(self.stale.text()))
+        set_role(self.headline, "outdated" if outdated else "headline")
+        self.apply_button.setEnabled(not outdated)
+        self._details.setVisible(answer is not None)
+        if answer is None:
+            self._result = None
+            self.player.show_detail(None)
+            self.headline.setText(tr(self._workbench.document.question.analysis.question))
+            idle = tr("Check the settings on the left, then press Run.")
+            self.sentences.setText(tr("Working…") if self._workbench.answering else idle)
+            self.notes.clear()
+        elif answer.result is not self._result:
+            if self._shown_for != self._workbench.document.question:
+                self._area.verticalScrollBar().setValue(0)
+            self._shown_for = self._workbench.document.question
+            self._show_result(answer.result)
+            self.caution.setText(answer.caution)
+            self.caution.setVisible(bool(answer.caution))
+            self.before.setVisible(getattr(answer.options, "has_edits", False))
+
+    def _explain_age(self, answer: Answer | None, *, outdated: bool) -> str:
+        if outdated and self._workbench.answering:
+            return tr("Out of date. The new result is being worked out.")
+        if outdated:
+            return tr("Out of date: the inputs have changed. Press Run.")
+        if answer and not answer.in_present_language:
+            return tr("Press Run to have this result in the present language.")
+        return ""
+
+    def _scroll_to_notes(self) -> None:
+        self._area.verticalScrollBar().setValue(self.notes.y())
+
+    def _show_result(self, result: Result) -> None:
+        self._result = result
+        self.headline.setText(bind_figures(result.headline))
+        sentences = "\n\n".join([*result.sentences, result.certainty])
+        self.sentences.setText(bind_figures(name_settings(sentences)))
+        groups = ((tr("Warnings"), result.warnings), (tr("Assumptions"), result.assumptions))
+        lists = ["\n• ".join([f"\n{title}", *notes]) for title, notes in groups if notes]
+        self.notes.setText(name_settings("\n".join(lists)))
+        self.warnings_button.setText(
+            tr("Read the warnings ({count}) ↓", count=len(result.warnings))
+        )
+        self.warnings_button.setVisible(bool(result.warnings))
+        self.apply_button.setVisible(bool(result.summary.get("chosen_ids")))
+        self.player.show_detail(result.detail)
+        for chooser, parts in (
+            (self.maps, result.maps),
+            (self.charts, result.charts),
+            (self.tables, result.sheets),
+        ):
+            earlier = chooser.currentData()
+            chooser.clear()
+            for part in parts:
+                chooser.addItem(part.title, part.name)
+            chooser.setCurrentIndex(max(0, chooser.findData(earlier)))
+            chooser.setVisible(bool(parts))
+            self._choosers.labelForField(chooser).setVisible(bool(parts))
+        self.tables.insertItem(0, tr("Choose a table to see…"))
+        self.tables.setCurrentIndex(0)
+        self._follow_map()
+        self._show_chart()
+
+    def _follow_map(self) -> None:
+        shown = max(0, self.maps.findData(self._presenter.view_name))
+        self.maps.setCurrentIndex(-1 if self._presenter.passing else shown)
+        self.before.setChecked(self._presenter.comparing)
+
+    def _show_chart(self) -> None:
+        charts = self._result.charts if self._result else []
+        chart = charts[self.charts.currentIndex()] if charts else None
+        self.chart.show_chart(chart)
+        self._drag_hint.setText(tr("Drag the dashed line to change the isolated areas."))
+        self._drag_hint.setVisible(isinstance(chart, Tree))
+
+    def _ask_for_sheet(self, position: int) -> None:
+        if self._result and position:
+            self.sheet_asked.emit(self._result.sheets[position - 1])
+
+    def _outline_areas(self, threshold: float) -> None:
+        if self._result and isinstance(islands := self._result.detail, Islands):
+            caption = f"{tr('Tolerated chance of separation')}: {format_percent(threshold)}"
+            show = partial(self._presenter.show_over_network, caption=caption)
+            self._outlining.start(lambda _: [islands.outline(threshold)], show)
+
+    def _adopt_threshold(self, threshold: float) -> None:
+        self._workbench.document.change(
+            {"threshold": threshold}, tr("Tolerated chance of separation")
+        )
+        self._outlining.cancel()
+        self._presenter.view_name = "areas"
+        self._workbench.run()
+
+    def _apply_plan(self) -> None:
+        assert self._result
+        document, settings = self._workbench.document, self._result.provenance["settings"]
+        plan = [*settings.get("strengthen", []), *map(str, self._result.summary["chosen_ids"])]
+        # A scenario's magnitude is not shared, and the plan was made for that earthquake.
+        changes = {
+            "strengthen": plan,
+            "upgraded_survival": settings["upgraded_survival"],
+            "magnitude": document.settings().get("magnitude"),
+        }
+        document.turn_to_command("isolation")
+        document.change(changes, tr("Strengthen"))
+        self._workbench.run()

@@ -1,0 +1,137 @@
+"""A table view of a DataFrame of any length."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qtpy.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QObject,
+    Qt,
+    Signal,
+)
+from qtpy.QtGui import QKeyEvent, QKeySequence
+from qtpy.QtWidgets import QAbstractItemView, QApplication, QTableView
+
+from ....geo.export.files import keep_as_text
+from ....geo.results.formatting import format_cell
+from ....reliability.arrays import Ints
+from ..widgets import as_tip
+
+_MOST_RANGES = 500
+
+
+class RowsModel(QAbstractTableModel):
+    def __init__(self, rows: pd.DataFrame, headings: Mapping[str, str], parent: QObject) -> None:
+        super().__init__(parent)
+        plain = pd.DataFrame(rows.drop(columns="geometry", errors="ignore"))
+        self.rows = plain.reset_index(drop=True)
+        self.headings = [headings.get(name, str(name)) for name in self.rows.columns]
+        self.order: Ints = np.arange(len(rows))
+        """The row of the DataFrame that each line shows."""
+        self._numeric = [pd.api.types.is_numeric_dtype(kind) for kind in self.rows.dtypes]
+
+    def rowCount(self, _parent: QModelIndex | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, _parent: QModelIndex | None = None) -> int:
+        return len(self.headings)
+
+    def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return format_cell(self.rows.iat[self.order[index.row()], index.column()])
+        if role == Qt.ItemDataRole.TextAlignmentRole and self._numeric[index.column()]:
+            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Qt.ItemDataRole.ToolTipRole:  # The name that exported files give the column.
+            return as_tip(str(self.rows.columns[section]))
+        return self.headings[section] if role == Qt.ItemDataRole.DisplayRole else None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if column >= 0:
+            values = self.rows.iloc[:, column]
+            values = values if self._numeric[column] else values.map(format_cell)
+            self.beginResetModel()
+            rising = order == Qt.SortOrder.AscendingOrder
+            self.order = values.sort_values(ascending=rising, kind="stable").index.to_numpy()
+            self.endResetModel()
+
+
+class RowsView(QTableView):
+    """`rows_chosen` carries the rows that the user selected, by position in the DataFrame."""
+
+    rows_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setResizeContentsPrecision(30)
+        self.horizontalHeader().setMaximumSectionSize(420)
+        self._following = False
+        self._chosen: Ints = np.empty(0, dtype=np.int64)
+        self.show_rows(pd.DataFrame())
+        self.setSortingEnabled(True)
+
+    def show_rows(self, rows: pd.DataFrame, headings: Mapping[str, str] | None = None) -> None:
+        # Left to Python's collector, a model may be taken apart while Qt still calls it.
+        for earlier in (self.selectionModel(), self.model()):
+            if earlier is not None:
+                earlier.deleteLater()
+        self.rows_model = RowsModel(rows, headings or {}, self)
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.DescendingOrder)
+        self.setModel(self.rows_model)
+        self._chosen = self._chosen[:0]
+        self.rows_model.modelReset.connect(lambda: self.select_rows(self._chosen))
+        self.selectionModel().selectionChanged.connect(self._announce)
+        self.resizeColumnsToContents()
+
+    def select_rows(self, rows: Ints) -> None:
+        """Follow a selection that was made elsewhere."""
+        model, selection, self._chosen = self.rows_model, QItemSelection(), rows
+        chosen = np.isin(model.order, rows)
+        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+        if len(edges) > 2 * _MOST_RANGES:  # Qt crawls through many ranges, so bring them together.
+            model.order = model.order[np.argsort(~chosen, kind="stable")]
+            edges = np.array([0, chosen.sum()])
+            self.viewport().update()
+        for first, beyond in edges.reshape(-1, 2).tolist():
+            selection.select(
+                model.index(first, 0), model.index(beyond - 1, model.columnCount() - 1)
+            )
+        self._following = True
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._following = False
+        if len(edges):
+            self.scrollTo(model.index(int(edges[0]), max(0, self.columnAt(0))))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        model = self.rows_model
+        rows = model.rows.iloc[self._chosen].map(keep_as_text)
+        text = rows.to_csv(sep="\t", index=False, header=list(map(keep_as_text, model.headings)))
+        QApplication.clipboard().setText(text)
+
+    def _announce(self) -> None:
+        if not self._following:
+            order = self.rows_model.order
+            spans = [
+                order[span.top() : span.bottom() + 1] for span in self.selectionModel().selection()
+            ]
+            self._chosen = np.concatenate([order[:0], *spans])
+            self.rows_chosen.emit(self._chosen)

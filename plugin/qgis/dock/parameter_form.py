@@ -1,0 +1,123 @@
+"""An analysis's form, made of Processing's own controls."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
+from qgis.gui import (
+    QgsCollapsibleGroupBoxBasic,
+    QgsGui,
+    QgsMapCanvas,
+    QgsProcessingContextGenerator,
+    QgsProcessingGui,
+    QgsProcessingParameterWidgetContext,
+)
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QFormLayout, QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
+
+from ..catalogue import Analysis
+from ..parameters import define_parameters
+from ..translation import tr
+
+_TEXT_BOX_HEIGHT = 48
+
+
+class _Context(QgsProcessingContextGenerator):
+    def __init__(self) -> None:
+        super().__init__()
+        self._context = QgsProcessingContext()
+        self._context.setProject(QgsProject.instance())
+
+    def processingContext(self) -> QgsProcessingContext:
+        return self._context
+
+
+class Form(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self, analysis: Analysis, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self._context = _Context()
+        self._surroundings = QgsProcessingParameterWidgetContext()
+        self._surroundings.setProject(QgsProject.instance())
+        self._surroundings.setMapCanvas(canvas)
+        self._definitions: list[QgsProcessingParameterDefinition] = []
+        self._controls: dict[str, Any] = {}
+        self.owners: dict[str, str] = {}
+        """For each value, the analysis that alone takes it, or "" where others do too."""
+        # Connected before the lists of layers are made, so that it is called before they react.
+        QgsProject.instance().layersWillBeRemoved.connect(self._drop_layers)
+
+        boxes: dict[str, QgsCollapsibleGroupBoxBasic] = {}
+        layout, required = QVBoxLayout(self), QFormLayout()
+        required.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapAllRows)
+        layout.addLayout(required)
+        for option in sorted(analysis.options, key=lambda each: each.advanced):
+            title = tr("Advanced") if option.advanced else tr(option.group)
+            if title not in boxes:
+                boxes[title] = _make_box(title)
+                layout.addWidget(boxes[title])
+            for definition in define_parameters(option, analysis):
+                self._add_control(
+                    definition, required if option.required else boxes[title].layout()
+                )
+                self.owners[definition.name()] = "" if option.shared else analysis.command
+        layout.addStretch()
+        for box in boxes.values():
+            box.setCollapsed(True)
+        for control in self._controls.values():
+            control.postInitialize(list(self._controls.values()))
+
+    def values(self) -> dict[str, Any]:
+        return {key: control.parameterValue() for key, control in self._controls.items()}
+
+    def fill(self, values: Mapping[str, Any]) -> None:
+        """Set those of the values that this form has. Layers go first, as they list the fields."""
+        for definition in sorted(self._definitions, key=lambda each: each.type() == "field"):
+            if (key := definition.name()) in values:
+                self._controls[key].setParameterValue(
+                    values[key], self._context.processingContext()
+                )
+
+    def _drop_layers(self, ids: list[str]) -> None:
+        """Left alone, a list whose layer is removed would quietly move on to the next layer."""
+        for key, value in self.values().items():
+            selected = isinstance(value, QgsProcessingFeatureSourceDefinition)
+            if (value.source.staticValue() if selected else value) in ids:
+                self.fill({key: None})
+
+    def _add_control(self, definition: QgsProcessingParameterDefinition, rows: QFormLayout) -> None:
+        control = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+            definition, QgsProcessingGui.WidgetType.Standard
+        )
+        control.setParent(self)
+        control.setWidgetContext(self._surroundings)
+        control.registerProcessingContextGenerator(self._context)
+        widget = control.createWrappedWidget(self._context.processingContext())
+        if isinstance(widget, QPlainTextEdit):
+            widget.setFixedHeight(_TEXT_BOX_HEIGHT)
+        # "Iterate over this layer" is something that only Processing's dialog does.
+        for button in widget.findChildren(QToolButton):
+            if button.isCheckable():
+                button.hide()
+        if (label := control.createWrappedLabel()) is None:
+            rows.addRow(widget)
+        else:
+            label.setWordWrap(True)
+            rows.addRow(label, widget)
+        control.widgetValueHasChanged.connect(self.changed)
+        self._definitions.append(definition)  # The control only points at it.
+        self._controls[definition.name()] = control
+
+
+def _make_box(title: str) -> QgsCollapsibleGroupBoxBasic:
+    box = QgsCollapsibleGroupBoxBasic(title)
+    QFormLayout(box).setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+    return box

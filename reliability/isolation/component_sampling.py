@@ -1,0 +1,204 @@
+"""Parts, cuts and pairs, tallied over sampled states."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Words
+from ..chunks import Chunk, map_chunks
+from ..connectivity.components import Components
+from ..damage import Damage
+from ..estimates import Mean, share_error
+from ..graph import Graph
+from ..progress import Progress
+from ..states import count_states
+from ..supply import Supply
+from .dendrogram import Dendrogram
+from .pairs import Counts, count_joined_pairs
+
+MAX_SAMPLES = 100_000_000
+MAX_PLACES = 4_000
+"""All pairs are compared for up to this many places."""
+LANDMARKS = 1_500
+"""In a larger network, all pairs are compared for this many of its nodes."""
+
+
+class _Observed(NamedTuple):
+    """One chunk under one damage. Its counts are short, since they may have far to travel."""
+
+    components: Ints
+    cut: Counts
+    ends_apart: Counts
+    reached: Counts
+    cut_off: Floats
+    joined_places: Counts
+    joined_demands: Counts
+
+
+@dataclass
+class Tally:
+    """Running totals over sampled states. Each array counts states; divide by `samples`."""
+
+    cut: Ints
+    """For each link: it has failed, and its ends lie in different parts."""
+    ends_apart: Ints
+    """For each link: its ends lie in different parts, perhaps because a node has failed."""
+    reached: Ints
+    """For each node of the split graph: a source reaches it. Empty without sources."""
+    joined_places: Ints
+    """For each pair of places, in condensed order: they lie in the same part."""
+    joined_demands: Ints
+    """The same for each pair of demands, where asked for."""
+    components: Mean = field(default_factory=Mean)
+    component_counts: Counter[int] = field(default_factory=Counter)
+    cut_off: Mean = field(default_factory=Mean)
+
+    @property
+    def samples(self) -> int:
+        return self.components.count
+
+    @property
+    def precision(self) -> float:
+        """The largest standard error: of any link's or node's chance, or relative, of the parts."""
+        components = self.components.estimate()
+        chances = share_error(np.concatenate([self.cut, self.reached]), self.samples)
+        return max(components.error / components.value, float(chances.max(initial=0)))
+
+    def add(self, observed: _Observed) -> None:
+        self.cut += observed.cut
+        self.ends_apart += observed.ends_apart
+        self.reached += observed.reached
+        self.joined_places += observed.joined_places
+        self.joined_demands += observed.joined_demands
+        self.components.add(observed.components)
+        self.component_counts.update(observed.components.tolist())
+        self.cut_off.add(observed.cut_off)
+
+
+@dataclass(frozen=True, eq=False)
+class Isolation:
+    """What was sampled. The changes are from the baseline, taken state by state."""
+
+    graph: Graph
+    places: Ints
+    tally: Tally
+    baseline: Tally | None
+    components_change: Mean
+    cut_off_change: Mean
+
+    def cluster(self) -> Dendrogram:
+        """The single-linkage tree of all nodes, on their chance of being disconnected."""
+        tally = self.tally
+        apart = (tally.samples - tally.joined_places) / tally.samples
+        return Dendrogram.of(self.graph, tally.ends_apart / tally.samples, self.places, apart)
+
+
+def choose_places(graph: Graph) -> Ints:
+    """The nodes whose pairs are all compared: every one, or evenly spread landmarks."""
+    if graph.node_count <= MAX_PLACES:
+        return np.arange(graph.node_count)
+    return np.linspace(0, graph.node_count - 1, LANDMARKS).astype(np.int64)
+
+
+def sample_isolation(
+    graph: Graph,
+    damage: Damage,
+    *,
+    samples: int,
+    seed: int,
+    progress: Progress,
+    supply: Supply | None = None,
+    places: Ints | None = None,
+    pair_demands: bool = False,
+    baseline: Damage | None = None,
+    precision: float | None = None,
+) -> Isolation:
+    """Sample at least `samples` states, and go on until `Tally.precision` meets `precision`.
+
+    `baseline` is sampled on the same random numbers. Nothing about `supply` affects the parts,
+    cuts or pairs of a given state.
+    """
+    places = np.empty(0, dtype=np.int64) if places is None else places
+    observers = [_Observer(graph, damage, supply, places, pair_demands)]
+    if baseline:
+        observers.append(_Observer(graph, baseline, supply, places[:0], pair_demands=False))
+    tallies = [observer.start_tally() for observer in observers]
+    components_change, cut_off_change = Mean(), Mean()
+    observe = partial(_observe_each, observers)
+    limit = MAX_SAMPLES if precision else samples
+    with closing(map_chunks(observe, samples=limit, seed=seed, progress=progress)) as chunks:
+        if precision:
+            progress.expect(None)
+        for observed in chunks:
+            for tally, each in zip(tallies, observed, strict=True):
+                tally.add(each)
+            components_change.add(observed[0].components - observed[-1].components)
+            cut_off_change.add(observed[0].cut_off - observed[-1].cut_off)
+            if precision and all(
+                t.samples >= samples and t.precision <= precision for t in tallies
+            ):
+                break
+    before = tallies[1] if baseline else None
+    return Isolation(graph, places, tallies[0], before, components_change, cut_off_change)
+
+
+def _count(words: Words) -> Counts:
+    return count_states(words).astype(np.uint16)
+
+
+def _observe_each(observers: list[_Observer], chunk: Chunk) -> list[_Observed]:
+    return [observer(chunk) for observer in observers]
+
+
+class _Observer:
+    """Measures one chunk at a time under one damage."""
+
+    def __init__(
+        self, graph: Graph, damage: Damage, supply: Supply | None, places: Ints, pair_demands: bool
+    ) -> None:
+        self._graph, self._damage, self._supply = graph, damage, supply
+        self._components = Components(graph, damage, places=places)
+        self._place_count = len(places)
+        self._demand_components = None
+        if supply and pair_demands:
+            pieces = damage.on_pieces(supply.split)
+            self._demand_components = Components(supply.split.graph, pieces, places=supply.demands)
+
+    def start_tally(self) -> Tally:
+        supply, links = self._supply, self._graph.link_count
+        nodes = supply.split.graph.node_count if supply and len(supply.sources) else 0
+        demands = len(supply.demands) if supply and self._demand_components else 0
+        pairs = [count * (count - 1) // 2 for count in (self._place_count, demands)]
+        sizes = (links, links, nodes, *pairs)
+        cut, apart, reached, places, sites = (np.zeros(size, dtype=np.int64) for size in sizes)
+        return Tally(cut, apart, reached, places, sites)
+
+    def __call__(self, chunk: Chunk) -> _Observed:
+        reached, cut_off = np.empty(0, dtype=np.uint16), np.empty(0)
+        joined_demands = np.empty(0, dtype=np.uint16)
+        if supply := self._supply:
+            states, pieces = self._damage.draw_split(chunk, supply.split)
+            if len(supply.sources):
+                words = supply.reach(pieces)
+                reached, cut_off = _count(words), supply.weigh_cut_off(words, pieces)
+            if self._demand_components:
+                labels = self._demand_components(pieces).labels
+                joined_demands = count_joined_pairs(labels, supply.split.graph.node_count)
+        else:
+            states = self._damage.draw(chunk)
+        labelling = self._components(states)
+        return _Observed(
+            labelling.components,
+            _count(labelling.ends_apart & ~states.link_up),
+            _count(labelling.ends_apart),
+            reached,
+            cut_off,
+            count_joined_pairs(labelling.labels, self._graph.node_count),
+            joined_demands,
+        )

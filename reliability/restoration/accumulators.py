@@ -1,0 +1,119 @@
+"""Running totals of simulated times, in memory that does not grow with the samples."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..estimates import Z95, ColumnMeans, Estimate, Mean, share_error
+from .restoration_result import MILESTONES, SAME_DAY, SAME_SHARE, RestorationCurve, Times
+
+PERCENTILES = (5, 25, 50, 75, 95)
+_BIN_WIDTH = 0.002
+
+
+class Histograms:
+    """Rows of weighted values of 0 or more, in bins 0.2 % wide.
+
+    A bin answers with the mean of what it holds, so a value that recurs comes back unblurred.
+
+    >>> seen = Histograms(1, 0.01, 100)
+    >>> seen.add(0, np.array([0, 3.0, 7.0]), np.array([1.0, 2.0, 1.0]))
+    >>> [float(seen.quantile(share)[0]) for share in (0.25, 0.5, 0.9)]
+    [0.0, 3.0, 7.0]
+    """
+
+    def __init__(self, rows: int, low: float, high: float) -> None:
+        self._low, self._high = low, high
+        self._weight, self._sum = np.zeros((2, rows, int(np.log(high / low) / _BIN_WIDTH) + 2))
+
+    def add(self, row: Ints | int, values: Floats, weight: Floats | float = 1.0) -> None:
+        scaled = np.log(values.clip(self._low, self._high) / self._low) / _BIN_WIDTH
+        cell = (row * self._weight.shape[1] + scaled.astype(np.int64) + (values > 0)).ravel()
+        np.add.at(self._weight.reshape(-1), cell, np.broadcast_to(weight, values.shape).ravel())
+        np.add.at(self._sum.reshape(-1), cell, (values * weight).ravel())
+
+    def quantile(self, share: float) -> Floats:
+        """For each row, the least value that this share of the weight does not exceed."""
+        running = self._weight.cumsum(axis=1)
+        enough = (running >= (min(share, 1) - SAME_SHARE) * running[:, -1:]) & (self._weight > 0)
+        cell = np.arange(len(running)), enough.argmax(axis=1)
+        return (self._sum[cell] / self._weight[cell]).round(9)
+
+
+class CurveTally:
+    """The share served over time, from service times shaped (states, demands)."""
+
+    def __init__(self, share: Floats, days: Floats) -> None:
+        self._share, self._days = share, days
+        self._lost = ColumnMeans(len(days))
+        self._lost_spread = Histograms(len(days), 1e-5, 1)
+        self._waits = Histograms(1, 1e-4, 1e8)
+        self._mean_days = Mean()
+
+    def add(self, times: Floats) -> Floats:
+        """Count these states, and give each one's days without service, averaged over demand."""
+        state, demand = np.nonzero(times)
+        wait, share, width = times[state, demand], self._share[demand], len(self._days) + 1
+        regained = np.bincount(
+            state * width + _first_day(self._days, wait), share, len(times) * width
+        ).reshape(-1, width)
+        # What is lost on a day is all that is regained after it.
+        lost = regained[:, :0:-1].cumsum(axis=1)[:, ::-1].clip(0, 1)
+        self._lost.add(lost)
+        self._lost_spread.add(np.arange(len(self._days)), lost)
+        self._waits.add(0, wait, share)
+        self._waits.add(0, np.zeros(1), max(len(times) - share.sum(), 0))
+        mean_days = (times * self._share).sum(axis=1)
+        self._mean_days.add(mean_days)
+        return mean_days
+
+    def day_for(self, share: float) -> float:
+        """The first day on which this share is expected to have service."""
+        return float(self._waits.quantile(share)[0])
+
+    def curve(self) -> RestorationCurve:
+        error, milestones = self._lost.error, {}
+        for goal in MILESTONES:
+            day = self.day_for(goal)
+            margin = Z95 * np.interp(day - SAME_DAY, self._days, error)
+            low, high = self.day_for(goal - margin), self.day_for(goal + margin)
+            milestones[goal] = Estimate(day, (high - low) / (2 * Z95), low, high)
+        # A day on which all samples agree may still differ in a rarer earthquake.
+        varies = error > SAME_SHARE
+        least = error[varies].min(initial=float(share_error(0, self._mean_days.count)))
+        error = np.where(varies, error, least)
+        served = (1 - self._lost.mean).round(12)
+        return RestorationCurve(self._days, served, error, milestones, self._mean_days.estimate())
+
+    def bands(self) -> dict[int, Floats]:
+        """Each of PERCENTILES of the share served, day by day, over single earthquakes."""
+        return {each: 1 - self._lost_spread.quantile(1 - each / 100) for each in PERCENTILES}
+
+
+class TimesTally:
+    """Each place's distribution, from times shaped (states, places). Infinity is never."""
+
+    def __init__(self, places: int, days: Floats) -> None:
+        self._days, self._samples = days, 0
+        self._means = ColumnMeans(places)
+        self._waited = np.zeros((places, len(days) + 1), dtype=np.int32)
+
+    def add(self, times: Floats) -> None:
+        self._samples += len(times)
+        self._means.add(times, where=np.isfinite(times))
+        state, place = np.nonzero(times)
+        cell = place * self._waited.shape[1] + _first_day(self._days, times[state, place])
+        np.add.at(self._waited.reshape(-1), cell, np.int32(1))
+
+    def times(self) -> Times:
+        # On a large network this is the largest array of all, so it is worked on in place.
+        mean, chance = self._means.mean, self._waited[:, :-1].astype(float)
+        chance[:, 0] += self._samples - self._waited.sum(axis=1)
+        chance.cumsum(axis=1, out=chance)
+        chance /= self._samples
+        chance[np.isnan(mean)] = np.nan
+        return Times(mean, self._means.variance, self._days, chance, self._samples)
+
+
+def _first_day(days: Floats, times: Floats) -> Ints:
+    """The position of the first of the days by which each time has come."""
+    return np.searchsorted(days, times - SAME_DAY)
