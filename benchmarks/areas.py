@@ -17,7 +17,7 @@ BREAKS_PER_KM = 0.1
 
 
 def spread_bases(network: Network, count: int) -> list[dict[str, object]]:
-    """A base on the node at the middle of each cluster of the main part's nodes."""
+    """A base on the node at the middle of each cluster of the main component's nodes."""
     xy = network.node_xy[network.component == 0]
     centres = kmeans2(xy, count, minit="points", seed=1)[0]
     nearest = np.linalg.norm(xy[:, None] - centres, axis=2).argmin(axis=0)

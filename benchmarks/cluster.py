@@ -55,7 +55,7 @@ def start_cluster() -> Iterator[tuple[str, list[int]]]:
 
 
 def sample(samples: int, address: str | None) -> Measured[tuple[str, str]]:
-    """Three quarters of a square grid's links, as dense as roads. Gives the parts, and a digest."""
+    """Three quarters of a square grid's links, as dense as roads. Gives components and a digest."""
     import numpy as np
 
     from quakeline.geo.cluster import connect
@@ -84,9 +84,12 @@ def sample(samples: int, address: str | None) -> Measured[tuple[str, str]]:
                 supply=supply,
                 places=choose_places(graph),
             ).tally
-        parts, counts = tally.components.estimate(), (tally.cut, tally.reached, tally.joined_places)
+        components, counts = (
+            tally.components.estimate(),
+            (tally.cut, tally.reached, tally.joined_places),
+        )
         digest = hashlib.sha256(np.concatenate(counts).data).hexdigest()
-        return f"{parts.value:,.1f} ± {parts.error:.1f}", digest
+        return f"{components.value:,.1f} ± {components.error:.1f}", digest
 
     return measure(work)
 
@@ -96,7 +99,7 @@ def main() -> None:
         raise SystemExit("This benchmark needs Dask: pip install distributed")
     apart(sample, 1, None)  # Compiles the kernels.
     print(f"{LINKS:,} links, {SIDE * SIDE:,} nodes, {SOURCES} sources, survival {SURVIVAL}.")
-    print_heading("Samples", "Where", "Separate parts", "Seconds", "Peak MB", "A worker's peak MB")
+    print_heading("Samples", "Where", "Components", "Seconds", "Peak MB", "A worker's peak MB")
     for samples in SAMPLES:
         here = apart(sample, samples, None)
         with start_cluster() as (address, workers):

@@ -49,7 +49,7 @@ def pick_nodes(network: Network, count: int, random: np.random.Generator) -> lis
 def loop_over_points(explorer: Explorer) -> np.ndarray:
     """Each node's chance of supply: numpy distances, then SciPy's components, for each point.
 
-    A link is judged by its two ends alone, which is less work than Quakeline does.
+    A link is tested at its two ends alone, which is less work than Quakeline does.
     """
     graph, zone = explorer.network.graph, explorer.zone
     u, v, w = np.ascontiguousarray(zone.to_plane(explorer.network.node_xy).T)
@@ -64,10 +64,10 @@ def loop_over_points(explorer: Explorer) -> np.ndarray:
         up = np.minimum(distance[graph.tail], distance[graph.head]) > link_km
         up &= node_up[graph.tail] & node_up[graph.head]
         links = coo_array((np.ones(up.sum()), (graph.tail[up], graph.head[up])), (NODES, NODES))
-        count, part = connected_components(links, directed=False)
+        count, component = connected_components(links, directed=False)
         fed = np.zeros(count, dtype=bool)
-        fed[part[sources[node_up[sources]]]] = True
-        supplied += fed[part]
+        fed[component[sources[node_up[sources]]]] = True
+        supplied += fed[component]
     return supplied / POINTS
 
 

@@ -87,7 +87,7 @@ def main() -> None:
         small, large = apart(load, town, "vertices"), apart(load, prefecture, "vertices")
         show("100,000 lines", small, "under 5 s")
         show(
-            "100,000 lines, and their faults",
+            "100,000 lines, and their topology errors",
             apart(partial(load, topology_errors=True), town, "vertices"),
         )
     growth = f"{large.seconds / small.seconds:.1f}× time, {large.megabytes / small.megabytes:.1f}× memory"

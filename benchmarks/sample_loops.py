@@ -1,7 +1,7 @@
 """The peers of `sampling.py`: one damage state at a time, as quickly as each library allows.
 
 Each is built once for a network. Called with the links that are up, it gives the nodes that a
-source reaches. All but SciPy's search label every part on the way.
+source reaches. All but SciPy's search label every connected component on the way.
 """
 
 from collections.abc import Callable
@@ -117,8 +117,8 @@ def _supplied(labels: Ints, sources: Ints) -> Bools:
     return fed.take(labels)
 
 
-def _mark(count: int, parts: list[set[int]], sources: set[int]) -> Bools:
+def _mark(count: int, components: list[set[int]], sources: set[int]) -> Bools:
     """Start from all nodes, since those without supply are the fewer to list."""
     supplied = np.ones(count, dtype=bool)
-    supplied[[node for part in parts if sources.isdisjoint(part) for node in part]] = False
+    supplied[[node for each in components if sources.isdisjoint(each) for node in each]] = False
     return supplied

@@ -154,7 +154,11 @@ def print_ratios(
 ) -> None:
     print(f"\n{work}. Ratios are for one core and for two; the target is {target}× on two.")
     print_heading(
-        "Network", "One core", "Two cores", "Fastest loop that labels parts", "Fastest loop of all"
+        "Network",
+        "One core",
+        "Two cores",
+        "Fastest loop that labels components",
+        "Fastest loop of all",
     )
     for label, paces in ours.items():
         labelling = [pace for name, pace in loops[label].items() if name != SEARCH]

@@ -1,6 +1,6 @@
-"""One element's row of words as a single value, for use inside kernels only.
+"""Bit vectors: one element's row of words as a single value, for use inside kernels only.
 
-A `Row` takes & | ^ + << >> and ~, word by word. LLVM turns these into the processor's vector
+A `BitVector` takes & | ^ + << >> and ~, word by word. LLVM turns these into the processor's vector
 instructions, which it does not manage for a loop over so few words.
 """
 
@@ -25,7 +25,7 @@ class _RowType(types.Type):
     pass
 
 
-_ROW = _RowType("Row")
+_ROW = _RowType("BitVector")
 
 
 @register_model(_RowType)

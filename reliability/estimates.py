@@ -1,4 +1,4 @@
-"""Sampled figures with their uncertainty."""
+"""Monte Carlo estimates with their uncertainty, and the running means and moments behind them."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def share_interval(hits: ArrayLike, samples: int) -> tuple[Floats, Floats]:
 class ColumnMeans:
     """The mean of each column of rows that arrive in batches (Chan, Golub & LeVeque 1979).
 
-    For differences and ratios between columns, see `moments.Moments`.
+    For differences and ratios between columns, see `Moments`.
 
     >>> means = ColumnMeans(2)
     >>> for rows in np.array([[[1, 0], [3, 5]], [[5, 0], [0, 0]]]):

@@ -91,7 +91,7 @@ class Graph:
         return Graph(self.node_count, self.tail[links], self.head[links], self.oneway[links])
 
     def label_components(self) -> Ints:
-        """Number each node's separate part, largest part first. Direction is ignored."""
+        """Number each node's connected component, largest first. Direction is ignored."""
         matrix = coo_array(
             (np.ones(self.link_count, dtype=bool), (self.tail, self.head)),
             shape=(self.node_count, self.node_count),

@@ -1,4 +1,4 @@
-"""Tasks packed for other machines, and what a worker there does with them.
+"""Task serialisation: tasks packed for other machines, and what a worker there does with them.
 
 A task travels as pieces, each named by its content: one for each large array, and one for the rest.
 A worker keeps the pieces until their sender has finished. So a network reaches it once, however

@@ -40,7 +40,7 @@ class Analysis:
     compares_edits: bool = False
     """It reports before and after what-if edits by itself, so it need not be run twice."""
     reports_topology_errors: bool = False
-    """It lists the network's faults by itself, so they need no warnings."""
+    """It lists the topology errors by itself, so they need no warnings."""
 
 
 def run_in(module: str) -> Run:

@@ -25,7 +25,7 @@ _LINE_POINTS, _FILL_OPACITY = 0.8, 0.55
 def draw_map(
     layers: Sequence[Layer], *, title: str, caption: str = "", bounds: Bounds | None = None
 ) -> Figure:
-    """Draw layers from the bottom up. `bounds`, in frame metres, default to all that is drawn."""
+    """Draw layers from the bottom up. `bounds`, in projected metres, default to all that is drawn."""
     if bounds is None:
         bounds = shapely.total_bounds(
             np.concatenate([each.features.geometry.to_numpy() for each in layers])

@@ -13,7 +13,7 @@ from .topology_errors import ErrorKind, TopologyError
 
 
 def find_originals(network: Network) -> Ints:
-    """For each link, the first link that runs the same course on its level; often itself."""
+    """For each link, the first link that takes the same path on its level; often itself."""
     graph = network.graph
     keys = (np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head), network.level)
     original = np.arange(graph.link_count)

@@ -25,12 +25,12 @@ def build_water_network(
     """Join the links by node id, with the lengths that the file states. `table` describes them."""
     origin = options.network.name
     node_xy = _place_undrawn(model, origin, notes)
-    courses = [
+    paths = [
         [node_xy[tail], *model.bends.get(row, ()), node_xy[head]]
         for row, (tail, head) in enumerate(model.ends.tolist())
     ]
-    owner = np.repeat(np.arange(len(courses)), [len(course) for course in courses])
-    shapes = shapely.linestrings([xy for course in courses for xy in course], indices=owner)
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    shapes = shapely.linestrings([xy for path in paths for xy in path], indices=owner)
     crs = None if options.crs else _scale_drawing(model, shapes, origin, notes)
     network = build_from_ids(
         Features(table, shapes, crs),

@@ -22,7 +22,7 @@ ROUNDING_M = 1e-6
 """Added to every tolerance, so that even --snap 0 forgives the rounding of a projection."""
 _MOST_PAIRS = 10_000_000
 _BOW_M = 0.5
-"""How far a segment that is straight in the file may bow in the frame: enough for 5 km."""
+"""How far a segment that is straight in the file may bow once projected: enough for 5 km."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def _touches(drawing: Drawing, ends: Ints, snap_m: float) -> Floats:
     position = nearest_position(lines.xy, segment, lines.xy[end])
     gap = distance_between(lines.point_at(position), lines.xy[end])
 
-    # An end may lie on a long segment as the file draws it, yet miss its chord in the frame.
+    # An end may lie on a long segment as the file draws it, yet miss its projected chord.
     missed = np.flatnonzero((gap > snap_m) & (gap < snap_m + _BOW_M))
     as_drawn = nearest_position(drawing.source_xy, segment[missed], drawing.source_xy[end[missed]])
     foot = drawing.projection.to_metres(interpolate(drawing.source_xy, as_drawn))

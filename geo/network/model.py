@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Links and nodes in a flat frame of metres.
+    """Links and nodes in projected metres.
 
     `to_geodataframes` and `to_networkx` are public; the rest is internal.
     """
@@ -103,7 +103,7 @@ class Network:
 
     @cached_property
     def component(self) -> Ints:
-        """Each node's separate part before any damage. Part 0 is the largest."""
+        """Each node's connected component before any damage. Component 0 is the largest."""
         return self.graph.label_components()
 
     @cached_property

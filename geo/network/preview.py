@@ -106,7 +106,7 @@ def _load(preview: Preview, settings: dict[str, Any]) -> None:
 
 
 def _load_outlines(preview: Preview, settings: dict[str, Any]) -> None:
-    """Lines that were refused as outlines are best judged by looking at them."""
+    """Lines that were refused as outlines are best checked by looking at them."""
     trial = Preview(proposed=preview.proposed | {"allow_rings": True})
     with suppress(InputError):
         _load(trial, settings)

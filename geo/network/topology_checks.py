@@ -1,4 +1,4 @@
-"""Looking for what is probably wrong in a built network."""
+"""Finding the topology errors of a built network."""
 
 from weakref import WeakKeyDictionary
 
@@ -26,7 +26,7 @@ def topology_errors_of(network: Network) -> list[TopologyError]:
 
 
 def find_topology_errors(network: Network, *, gap_m: float = GAP_M) -> list[TopologyError]:
-    """Every fault, and every repair already made. Joins given by id are not second-guessed."""
+    """Every topology error, and every repair already made. Joins given by id are not second-guessed."""
     errors: list[TopologyError] = []
     if network.join != "ids":
         original = find_originals(network)

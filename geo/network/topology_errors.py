@@ -1,4 +1,4 @@
-"""One fault in a network's drawing, or one repair made to it."""
+"""Topology errors: a mistake in a network's drawing, or a repair made to it."""
 
 import math
 from collections import Counter
@@ -111,7 +111,7 @@ WORDING: dict[ErrorKind, _Wording] = {
 
 @dataclass(frozen=True)
 class TopologyError:
-    """What was found, where in the frame, in which features, and how long or wide it is."""
+    """What was found, where in projected metres, in which features, and how long or wide it is."""
 
     kind: ErrorKind
     x: float
@@ -136,7 +136,7 @@ class TopologyError:
 
 
 def warn_of(errors: Sequence[TopologyError], notes: Notes) -> None:
-    """Give one warning for each kind of finding."""
+    """Give one warning for each kind of topology error."""
     for kind, count in Counter(error.kind for error in errors).items():
         alike = [error for error in errors if error.kind == kind]
         largest = max(alike, key=lambda error: error.size_m)

@@ -1,18 +1,11 @@
-"""The options that several analyses share."""
+"""The options that several analyses share: the network, sites, sampling and terminals."""
 
 from functools import partial
 from typing import Any, Literal
 
 from ..support.language import later
 from .base import REQUIRED, Options, option
-from .kinds import (
-    Conditions,
-    FieldName,
-    InputFile,
-    LineFile,
-    Number,
-    SiteInput,
-)
+from .kinds import Conditions, FieldName, InputFile, LineFile, Number, SiteInput
 
 NETWORK, SITES, SAMPLING = later("Network"), later("Sites"), later("Sampling")
 network_option = partial(option, group=NETWORK)
@@ -71,7 +64,6 @@ class NetworkOptions(Options):
         "The field by which other settings name features. Default: feature numbers, from 0.",
         advanced=True,
     )
-
     attributes: InputFile | None = network_option(
         None,
         "Attribute table",

@@ -1,1 +1,1 @@
-"""Users' files in, checked features out. Every fault becomes an `InputError` that names it."""
+"""Users' files in, checked features out. Every mistake becomes an `InputError` that names it."""

@@ -29,7 +29,7 @@ def is_table(given: Path) -> bool:
 
 
 def read_rows(given: Path, notes: Notes, *, encoding: str | None = None) -> tuple[Rows, str]:
-    """The rows from the first full one on, and the delimiter that parts them."""
+    """The rows from the first full one on, and the delimiter that separates the cells."""
     path, sheet = split_layer(given)
     if path.suffix.lower() in excel.SUFFIXES:
         rows, delimiter = excel.read_sheet(path, sheet, notes), ","

@@ -10,7 +10,7 @@ from ..support.text import suggest
 
 
 def split_layer(path: Path) -> tuple[Path, str | None]:
-    """Part "town.gpkg|bases" into the file and the layer. QGIS's "|layername=" is accepted."""
+    """Split "town.gpkg|bases" into the file and the layer. QGIS's "|layername=" is accepted."""
     name, bar, layer = path.name.partition("|")
     if not (bar and name.strip(".")):
         return path, None

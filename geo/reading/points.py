@@ -1,4 +1,4 @@
-"""Places, from a GIS file, a spreadsheet or the user's hand, brought into a network's frame."""
+"""Places, from a GIS file, a spreadsheet or the user's hand, brought into a network's projection."""
 
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -27,7 +27,7 @@ def read_points(
     notes: Notes,
     crs: str | None = None,
 ) -> Features:
-    """Points in frame coordinates. `crs` serves where the file names no coordinate system."""
+    """Points in projected metres. `crs` serves where the file names no coordinate system."""
     return reduce_to_points(read_places(given, projection, notes=notes, crs=crs), notes)
 
 

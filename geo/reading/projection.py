@@ -1,4 +1,4 @@
-"""The flat frame of metres that all geometry is done in, and the ways into and out of it."""
+"""The projection, in metres, that all geometry is done in, and the ways into and out of it."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _EARTH_RADIUS_M = 6_371_000
 
 @dataclass(frozen=True)
 class Projection:
-    """A flat frame in metres, centred on one network, with x east and y north.
+    """A map projection in metres, centred on one network, with x east and y north.
 
     It is a transverse Mercator on the file's own datum, so it is true to 0.01 % within 90 km east
     and west of the centre. Lengths do not rely on it: they are measured on the ellipsoid.
@@ -43,7 +43,7 @@ class Projection:
 
     @classmethod
     def around(cls, xy: Floats, crs: CRS, *, origin: str) -> Projection:
-        """The frame for coordinates given in `crs`. `origin` names their file in errors."""
+        """The projection for coordinates given in `crs`. `origin` names their file in errors."""
         if is_local(crs):
             return cls(crs, parse_crs("local"))
         degrees = degrees_on_datum(_geodetic(crs))
@@ -84,15 +84,15 @@ class Projection:
         return is_local(self.source)
 
     def to_metres(self, xy: Floats) -> Floats:
-        """Frame coordinates of points given in the file's own system."""
+        """Projected coordinates of points given in the file's own system."""
         return xy * self._unit_m if self.is_local else _transform(self._forward, xy)
 
     def project(self, xy: Floats, crs: CRS) -> Floats:
-        """Frame coordinates of points given in another real system."""
+        """Projected coordinates of points given in another real system."""
         return self.to_metres(_transform(make_transformer(crs, self.source), xy))
 
     def warn_of_stretch(self, xy: Floats, *, origin: str, notes: Notes) -> None:
-        """Say so if these frame points reach where a flat map is no longer true to 0.1 %."""
+        """Say so if these projected points reach where a flat map is no longer true to 0.1 %."""
         stretch = np.cosh(np.abs(xy[:, 0]).max() / _EARTH_RADIUS_M) - 1
         if not self.is_local and stretch > 0.001:
             notes.warn(
@@ -110,11 +110,11 @@ class Projection:
         return xy / self._unit_m if self.is_local else _transform(self._forward, xy, "INVERSE")
 
     def to_degrees(self, xy: Floats) -> Floats:
-        """Longitude and latitude, on the file's datum, of frame coordinates. Not for local ones."""
+        """Longitude and latitude, on the file's datum, of projected points. Not for local ones."""
         return _transform(self._unproject, xy)
 
     def measure(self, xy: Floats) -> Floats:
-        """The ground distance in metres from each frame point to the next."""
+        """The ground distance in metres from each projected point to the next."""
         if self.is_local:
             return np.hypot(*np.diff(xy, axis=0).T)
         degrees = self.to_degrees(xy)
@@ -123,7 +123,7 @@ class Projection:
         )
 
     def bring_in(self, shapes: np.ndarray, crs: CRS, *, origin: str, notes: Notes) -> np.ndarray:
-        """Another file's shapes in frame coordinates. Those that cannot be placed become None."""
+        """Another file's shapes in projected metres. Those that cannot be placed become None."""
         if self.is_local or is_local(crs):
             if not self.is_local:
                 raise InputError(
@@ -157,7 +157,7 @@ class Projection:
         columns: Mapping[str, ArrayLike],
         attributes: pd.DataFrame | None = None,
     ) -> gpd.GeoDataFrame:
-        """Shapes in this frame with result columns. An attribute whose name is taken gets src_."""
+        """Shapes in this projection with result columns. An attribute whose name is taken gets src_."""
         rows = pd.DataFrame(dict(columns), index=range(len(shapes)))
         if attributes is not None:
             taken = {"fid", "geom", "geometry", *map(str.casefold, columns)}
@@ -174,7 +174,7 @@ class Projection:
         return features
 
     def export(self, features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        """Features in this frame, moved back into the file's own coordinate system."""
+        """Features in this projection, moved back into the file's own coordinate system."""
         shapes = shapely.transform(features.geometry.to_numpy(), self.to_source)
         return features.set_geometry(gpd.GeoSeries(shapes, index=features.index, crs=self.source))
 

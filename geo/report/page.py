@@ -94,7 +94,6 @@ def pending_report(
     if path is None:
         yield
         return
-
     page = render_report(results, progress, title=title)
     with staged(path, inputs=gather_inputs(results)) as folder:
         (folder / path.name).write_text(page, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Charts as data. `export.charts` draws them."""
+"""Charts as data. `export.chart_drawing` draws them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -78,7 +78,7 @@ def attach_sites(network: Network, options: SiteOptions, notes: Notes) -> Attach
 
 
 def warn_of_unservable(network: Network, sites: Attachment, notes: Notes) -> None:
-    """Say what no source reaches even without damage, and which sources stand on stray parts."""
+    """Say what no source reaches even without damage, and which sources are off the main component."""
     supply = sites.supply
     if not supply.servable.all():
         lost = ~supply.servable

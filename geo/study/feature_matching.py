@@ -1,4 +1,4 @@
-"""Keeping edits on their own roads when a layer changes.
+"""Feature matching: keeping edits on their own roads when a layer changes.
 
 A feature's number is only its position in the file, and ids too get renumbered. So a study records
 a fingerprint of each feature that it names, and looks for that when it is opened again.

@@ -95,7 +95,7 @@ class NamedShapes:
             offset = offset * [np.cos(np.radians(y)), 1] * _DEGREE_M
         apart = np.hypot(*offset.T)
         change = np.abs(self.moments[:, 2:] - size)
-        # The frame turns a little when the layer's extent changes, and the bearings with it.
+        # The projection turns a little when the layer's extent changes, and the bearings with it.
         slack = 2 * _SAME_M + size[0] * np.array([0.002, 0.02, 0.02])
         fits = (apart <= _SAME_M) & (change <= slack).all(axis=1)
         misfit = apart + change[:, 0]

@@ -55,7 +55,7 @@ def _move_paths(study: Study, folder: Path, move: Callable[[str], str]) -> Study
 
 
 def _require_near(text: str, folder: Path, place: Place) -> str:
-    """Merely looking for a file on a host sends it the user's name, so only the text is judged."""
+    """Merely looking for a file on a host sends it the user's name, so only the text is checked."""
     text = text.replace("\\", "/")
     share = PureWindowsPath(text).drive.casefold()
     on_own_share = (

@@ -22,7 +22,7 @@ OWN_KEYS = ("command", "name", "inputs")
 
 
 class StudyError(InputError):
-    """A fault at one key of a study. `place` leads to it, as in ("analyses", 0, "seed")."""
+    """A mistake at one key of a study. `place` leads to it, as in ("analyses", 0, "seed")."""
 
     def __init__(self, place: tuple[str | int, ...], problem: str) -> None:
         super().__init__(problem)

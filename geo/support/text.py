@@ -48,7 +48,7 @@ def parse_number(value: object, *, decimal_comma: bool = False) -> float | None:
 
 
 def split_list(text: str) -> list[str]:
-    """The items of a typed list, parted by commas of either width."""
+    """The items of a typed list, separated by commas of either width."""
     return [item.strip() for item in re.split("[,、，]", text) if item.strip()]
 
 

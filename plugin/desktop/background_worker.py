@@ -22,7 +22,7 @@ class _Task:
 class BackgroundWorker(QObject):
     """Runs one task at a time. Of those that arrive meanwhile, only the newest is kept.
 
-    A new task cancels the running one, unless the lane is `patient`: then the running one is
+    A new task cancels the running one, unless the worker is `patient`: then the running one is
     still delivered, which keeps the picture moving while a slider is dragged.
     """
 

@@ -46,7 +46,7 @@ class Presenter(QObject):
 
     @property
     def answer(self) -> Answer | None:
-        """The answer to show. One for another network would lie in the wrong frame."""
+        """The answer to show. One for another network would lie in the wrong projection."""
         answer, network = self._workbench.answer(), self._workbench.network
         return (
             answer

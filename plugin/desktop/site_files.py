@@ -40,7 +40,7 @@ class SiteFiles(QObject):
             self.worker.start(partial(_read, network, files, crs), self._keep)
 
     def forget(self) -> None:
-        """The points lie in a network's frame, so they go when it does."""
+        """The points lie in a network's projection, so they go when it does."""
         self.worker.cancel()
         self.points, self._wanted = {}, None
 
@@ -60,6 +60,6 @@ def _read(
 ) -> dict[str, Features]:
     points = {}
     for name, path in files.items():
-        with suppress(InputError):  # Running an analysis reports any fault.
+        with suppress(InputError):  # Running an analysis reports any mistake.
             points[name] = read_points(Path(path), network.projection, crs=crs, notes=Notes())
     return points

@@ -74,7 +74,7 @@ def make_action(
 
 
 def bind_figures(text: str) -> str:
-    """Keep each figure on one line. Parted, "448 ± 3 are cut off" reads as "3 are cut off"."""
+    """Keep each figure on one line. Split, "448 ± 3 are cut off" reads as "3 are cut off"."""
     return re.sub(r" (?=[±%])|(?<=\d ±) ", "\N{NO-BREAK SPACE}", text)
 
 

@@ -31,7 +31,7 @@ _ANSWERS_KEPT, _NETWORKS_KEPT = 6, 3
 
 
 class Workbench(QObject):
-    """Follows the document. Whatever takes time happens in one of its lanes."""
+    """Follows the document. Whatever takes time happens in one of its background workers."""
 
     network_changed = Signal()
     answer_changed = Signal()
@@ -76,7 +76,7 @@ class Workbench(QObject):
         self.follow()
 
     def adopt(self, *workers: BackgroundWorker) -> None:
-        """Report these lanes' errors, and cancel them with the rest."""
+        """Report these workers' errors, and cancel them with the rest."""
         self.workers += workers
         for worker in workers:
             worker.failed.connect(self.failed)

@@ -18,7 +18,7 @@ from .shared_damage import SharedDamage
 from .territory import AreaKey, Territory
 
 SMALL_AREA = 40
-"""Up to this many nodes, an area is judged outright wherever a larger one is approximated."""
+"""Up to this many nodes, an area is evaluated in full wherever a larger one is approximated."""
 _LARGE_AREA = 300
 _SECONDS, _SECONDS_IF_LARGE = 0.5, 0.1
 """The effort for one area. A move by hand changes two, and must feel immediate. A large area is
@@ -27,7 +27,7 @@ seldom solved exactly even with more, and the longer wait would buy little."""
 
 @dataclass(frozen=True, eq=False)
 class AreaEvaluator:
-    """A figure depends on the area and the seed alone, not on what was judged before it."""
+    """A figure depends on the area and the seed alone, not on what was evaluated before it."""
 
     territory: Territory
     damage: Damage
@@ -57,7 +57,7 @@ class AreaEvaluator:
         return all(figure.exact for figure in self._known.values())
 
     def finds_easy(self, members: Ints) -> bool:
-        """Whether an area is cheap enough to be judged exactly, many times over."""
+        """Whether an area is cheap enough to be evaluated exactly, many times over."""
         return len(members) <= SMALL_AREA and self.damage.given_event is None
 
     @cached_property

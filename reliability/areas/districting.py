@@ -30,9 +30,9 @@ class Plan(NamedTuple):
 
 
 def plan_areas(evaluator: AreaEvaluator, start: Ints, *, trials: int, progress: Progress) -> Plan:
-    """Improve on `start`. By the judge's figures the weakest area is never worse than there.
+    """Improve on `start`. By the evaluator's figures the weakest area is never worse than there.
 
-    The search draws its own random numbers, so the judge's figures are not flattered by it.
+    The search draws its own random numbers, so the evaluator's figures are not flattered by it.
     """
     territory = evaluator.territory
     if not trials:
@@ -75,7 +75,7 @@ def _search(
     for power in (3.0, 10.0):
         search.run(trials // 4, power, progress)
 
-    # The stand-in errs more in some areas than in others, which would tilt the balance.
+    # The surrogate errs more in some areas than in others, which would tilt the balance.
     areas = territory.areas(search.best)
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = np.divide([evaluator.loss(area, progress) for area in areas], [*map(loss, areas)])

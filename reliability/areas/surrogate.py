@@ -1,4 +1,4 @@
-"""A quick stand-in for an area's loss, from one fixed set of damage states.
+"""A quick surrogate for an area's loss, from one fixed set of damage states.
 
 Counting the states in which every terminal is reached sees nothing once reliability is tiny. So the
 terminals are taken in turn, and each is asked only whether the base *or an earlier terminal*
@@ -25,8 +25,8 @@ _LOSS_OF_MISSES = np.append(-np.log1p(-np.arange(64) / 64), 12.0)
 class SampledLoss:
     """Call it with an area's members, base first.
 
-    Elements that share a cause are independent only given it. Each word of 64 states then has one
-    cause, and the words' reliabilities are averaged instead of their losses.
+    Elements that share an event are independent only given it. Each word of 64 states then has one
+    event, and the words' reliabilities are averaged instead of their losses.
     """
 
     def __init__(
@@ -79,7 +79,7 @@ def _count_words(graph: Graph, damage: Damage) -> int:
 def _draw(damage: Damage, chunk: Chunk) -> States:
     if damage.given_event is None:
         return damage.draw(chunk)
-    # One cause in each strip of the square, both ways: a Latin hypercube.
+    # One event in each strip of the square, both ways: a Latin hypercube.
     random = chunk.generator("causes")
     strips = np.column_stack([random.permutation(WORDS), random.permutation(WORDS)])
     links, nodes = damage.given_event((strips + random.random((WORDS, 2))) / WORDS)

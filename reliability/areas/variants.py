@@ -42,10 +42,10 @@ class Contest(NamedTuple):
 
 
 class Variants:
-    """Figures for the hundreds of variants that tables list, too many to judge outright.
+    """Figures for the hundreds of variants that tables list, too many to evaluate in full.
 
-    A large variant gets the sampled stand-in, scaled to agree with the judge on the chosen area.
-    Its error counts the sampling, the judge's own error and the whole effect of that scaling.
+    A large variant gets the sampled surrogate, scaled to agree with the evaluator on the chosen area.
+    Its error counts the sampling, the evaluator's own error and the whole effect of that scaling.
     """
 
     def __init__(self, evaluator: AreaEvaluator, progress: Progress) -> None:

@@ -1,7 +1,7 @@
 """Kawakami's measures on any network. Direction is ignored.
 
 Each sample draws the breaks, one supply point and several demand points. Given the breaks, the
-chance that two points are joined is the sum of the squares of the parts' shares of the length, so
+chance that two points are joined is the sum of the squares of the components' shares of the length, so
 only the distances rest on the points.
 """
 
@@ -72,7 +72,7 @@ def sample_breaks(
 
 
 def _bound_distance(graph: Graph, length_km: Floats) -> float:
-    """No two joined points are farther apart than by way of one node of their part."""
+    """No two joined points are farther apart than by way of one node of their component."""
     roots = np.unique(graph.label_components(), return_index=True)[1]
     away = dijkstra(graph.weigh_arcs(length_km[graph.arcs.link]), indices=roots, min_only=True)
     return float(min((away[graph.tail] + away[graph.head] + length_km).max(), length_km.sum()))

@@ -1,4 +1,4 @@
-"""The parts into which point breaks cut a network, weighed by length.
+"""The connected components into which point breaks cut a network, weighed by length.
 
 The links are laid end to end, so that one number is a position on the network. Link ends and
 breaks cut that line into fragments: a position on link l with b breaks before it is on fragment
@@ -32,7 +32,7 @@ def mend_in_turn(
     `edges` run from 0 to 1 and bound the links. Breaks are sorted by position, and the first n of
     them to fall are `mending[:n]`. Fills in the chance that two random points are `connected`, and
     whether each of the fragments `points[1:]` is `joined` to `points[0]`. With all the breaks,
-    `link_sum` gets each link's integral of the length of the part that it lies in.
+    `link_sum` gets each link's integral of the length of the component that it lies in.
     """
     fragment_count = len(tail) + len(break_at)
     leader, size = np.arange(fragment_count + node_count), np.zeros(fragment_count + node_count)
@@ -69,7 +69,7 @@ def mend_in_turn(
 
 @kernel
 def _join(leader: Ints, size: Floats, one: int, other: int) -> float:
-    """Merge two parts, and give the rise in the sum of the squares of all sizes."""
+    """Merge two components, and give the rise in the sum of the squares of all sizes."""
     large, small = find_root(leader, one), find_root(leader, other)
     if large == small:
         return 0.0

@@ -1,1 +1,1 @@
-"""What is reached and what is parted, in a whole chunk of damage states at once."""
+"""What is reached and what is disconnected, in a whole chunk of damage states at once."""

@@ -1,7 +1,7 @@
-"""The separate parts of a network in each state of a chunk.
+"""The connected components of a network in each state of a chunk.
 
-An eliminated node with no open edge to a later one is the last of its part, so counting those
-counts the parts. Naming parts takes a step for each state, but most nodes stay joined to one
+An eliminated node with no open edge to a later one is the last of its component, so counting those
+counts the components. Naming components takes a step for each state, but most nodes stay joined to one
 well-placed anchor, and only the others need a name.
 """
 
@@ -29,11 +29,11 @@ class Labelling(NamedTuple):
     """How a chunk's states divide the network."""
 
     components: Ints
-    """The number of parts in each state. A failed node is a part of its own."""
+    """The number of components in each state. A failed node is a component of its own."""
     ends_apart: Words
-    """For each link, the states in which its ends lie in different parts."""
+    """For each link, the states in which its ends lie in different components."""
     labels: Labels
-    """Shaped (states, places): a number below that of the nodes for each part, or WITH_ANCHOR."""
+    """Shaped (states, places): a number below that of the nodes for each component, or WITH_ANCHOR."""
 
 
 class _Naming(NamedTuple):
@@ -51,7 +51,7 @@ class _Naming(NamedTuple):
 
 
 class Components:
-    """Finds parts, direction ignored. `damage` only guides the choice of anchor, hence speed."""
+    """Finds components, direction ignored. `damage` only guides the choice of anchor, hence speed."""
 
     def __init__(self, graph: Graph, damage: Damage, *, places: Ints | None = None) -> None:
         self._places = np.array([] if places is None else places, dtype=np.int64)
@@ -84,7 +84,7 @@ class Components:
         return _count_in_each_state(outlasted, states.size)
 
     def _label_core(self, ways: Words, outside: Words, labels: Labels) -> Ints:
-        """Count the core's parts, label them, and open its ways wherever their ends are joined."""
+        """Count the core's components, label them, and open its ways wherever their ends are joined."""
         plan, naming = self._reach.elimination, self._naming
         nodes, position = np.flatnonzero(plan.in_core), np.cumsum(plan.in_core) - 1
         tail, head = position[plan.first[plan.folded :]], position[plan.later[plan.folded :]]
@@ -120,7 +120,7 @@ def _count_in_each_state(words: Words, size: int) -> Ints:
 
 
 def _choose_anchor(graph: Graph, damage: Damage, trials: int = 6) -> int:
-    """The node that is most often in the largest part, over a few trial states."""
+    """The node that is most often in the largest component, over a few trial states."""
     states = damage.draw(Chunk(0, 0, trials))
     score = graph.degree / (graph.degree.max() + 1)
     node_up = unpack(states.node_up, trials)
@@ -137,7 +137,7 @@ def _choose_anchor(graph: Graph, damage: Damage, trials: int = 6) -> int:
 def _inherit_labels(
     naming: _Naming, ways: Words, outside: Words, core_labels: Labels, labels: Labels
 ) -> None:
-    """An outsider takes the label of a later node that it is joined to, or else names its part."""
+    """An outsider takes the label of a later node that it is joined to, or else names its component."""
     nodes, in_core, start, stop, later, places = naming
     label = np.empty((len(nodes), 64), dtype=np.int32)
     for column in range((len(labels) + 63) // 64):

@@ -34,7 +34,7 @@ def join_outsiders(
 ) -> tuple[Ints, Words]:
     """Give each state's number of merges, and the states in which each link's ends are apart.
 
-    Where a place is outside, `labels` (states, places) receives a node of its part.
+    Where a place is outside, `labels` (states, places) receives a node of its component.
     """
     size = len(labels)
     merges = np.zeros(size, dtype=np.int64)

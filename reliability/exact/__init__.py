@@ -1,7 +1,7 @@
-"""The chance that every terminal is reached: exact within a budget, and estimated beyond it.
+"""K-terminal reliability: exact within a budget, and a Monte Carlo estimate beyond it.
 
-`assessment` poses a `problem`, and `solver` takes it through `reductions` and `cuts` to a `sweep`
-along a searched `order`. What the `budget` refuses goes to `estimate`.
+`assessment` poses a `k_terminal` problem, and `solver` takes it through `reductions` and `cuts` to
+a `frontier` sweep along a searched `variable_order`. What the `budget` refuses goes to `monte_carlo`.
 """
 
 from .assessment import assess, assess_links

@@ -28,7 +28,7 @@ def assess(
     """The chance that working sources reach all the terminals (default: every node).
 
     Without sources it is the chance that the terminals are joined, direction ignored. A terminal
-    that fails is not reached. Damage with a shared cause is sampled cause by cause, so its answer
+    that fails is not reached. Damage with a shared event is sampled event by event, so its answer
     is an estimate. `progress` is only watched for cancelling.
 
     >>> ring = Graph.of(3, [(0, 1), (1, 2), (2, 0)])

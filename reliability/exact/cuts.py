@@ -1,4 +1,7 @@
-"""Where one node, or two, hold a piece together. Direction is ignored in finding them."""
+"""Articulation points and separation pairs: where one node, or two, hold a piece together.
+
+Direction is ignored in finding them.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -50,7 +53,7 @@ def split_blocks(piece: Piece) -> list[Piece] | None:
         if tail in rank:
             links[block[tail if rank[tail] > rank[head] else head]].append(link)
     firsts = sorted(needed, key=rank.__getitem__)
-    return [piece.part(links[first], names[parent[first]], terminals) for first in firsts]
+    return [piece.subpiece(links[first], names[parent[first]], terminals) for first in firsts]
 
 
 def find_sides(block: Piece, meter: Meter) -> list[Side]:
@@ -80,7 +83,7 @@ def find_sides(block: Piece, meter: Meter) -> list[Side]:
 
 
 def _separations(graph: Graph, meter: Meter) -> Iterator[tuple[tuple[int, int], Ints]]:
-    """Pairs of nodes, with the smaller half that each parts from the root."""
+    """Pairs of nodes, with the smaller half that each separates from the root."""
     for skipped in range(graph.node_count):
         meter.spend(200 + graph.link_count / 2)
         visited, parent, size, hangs = _search(graph, skipped)

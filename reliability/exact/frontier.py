@@ -83,10 +83,10 @@ class Sweep:
         later = np.array([[1.0, 0.0]])
         for layer, fate in self.backwards():
             element = self.steps[layer.number].element
-            outlook = np.empty((len(layer.weight), 2))
+            prospects = np.empty((len(layer.weight), 2))
             down, up = self._problem.down[element], self._problem.up[element]
-            slopes[element] = _look_back(layer.weight, fate, down, up, later, outlook)
-            later = outlook
+            slopes[element] = _look_back(layer.weight, fate, down, up, later, prospects)
+            later = prospects
         return slopes
 
     def _advance(self, layer: Layer, ended: Floats, held: int | None) -> tuple[Layer, np.ndarray]:
@@ -162,7 +162,7 @@ def _merge(
 
 @kernel
 def _look_back(
-    weight: Floats, fate: np.ndarray, down: float, up: float, later: Floats, outlook: Floats
+    weight: Floats, fate: np.ndarray, down: float, up: float, later: Floats, prospects: Floats
 ) -> float:
     """Fill in each state's chances of winning and of losing, and give the element's slope."""
     slope = 0.0
@@ -172,8 +172,8 @@ def _look_back(
         lose_off = later[off, 1] if off >= OPEN else 1.0 * (off == LOST)
         win_on = later[on, 0] if on >= OPEN else 1.0 * (on == WON)
         lose_on = later[on, 1] if on >= OPEN else 1.0 * (on == LOST)
-        outlook[state, 0] = down * win_off + up * win_on
-        outlook[state, 1] = down * lose_off + up * lose_on
+        prospects[state, 0] = down * win_off + up * win_on
+        prospects[state, 1] = down * lose_off + up * lose_on
         # The difference of the smaller pair keeps its digits.
         slope += weight[state] * (win_on - win_off if win_on < 0.5 else lose_off - lose_on)
     return slope

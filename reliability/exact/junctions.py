@@ -31,15 +31,15 @@ def find_main_junctions(graph: Graph) -> Ints:
 def find_attainable(graph: Graph, damage: Damage, terminals: Ints, sources: Ints | None) -> Bools:
     """The terminals that are reached when all that can survive does.
 
-    Without sources, they are those in the part that holds the most terminals.
+    Without sources, they are those in the connected component that holds the most terminals.
     """
-    # With a shared cause the chances are rough averages, and a 0 among them proves nothing.
+    # Under a shared event the chances are rough averages, and a 0 among them proves nothing.
     node_stands = (damage.node_survival > 0) | bool(damage.given_event)
     link_stands = (damage.link_survival > 0) | bool(damage.given_event)
     best = graph.keep_links(link_stands & node_stands[graph.tail] & node_stands[graph.head])
     if sources is None:
-        part = best.label_components()[terminals]
-        reached = part == np.bincount(part, node_stands[terminals]).argmax()
+        component = best.label_components()[terminals]
+        reached = component == np.bincount(component, node_stands[terminals]).argmax()
     else:
         reached = Reach(best, sources).undamaged[terminals]
     return reached & node_stands[terminals]

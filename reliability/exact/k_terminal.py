@@ -1,4 +1,4 @@
-"""The one question behind every measure: do the sources reach all the terminals?
+"""The k-terminal problem behind every measure: do the sources reach all the terminals?
 
 A `Problem` puts it in arrays, for sampling and compiled code. A `Piece` puts it link by link, for
 the reductions, with the sources merged into one root.
@@ -71,7 +71,7 @@ class Piece:
     fragile: dict[int, Chance]
     """The nodes that can fail."""
 
-    def part(self, links: list[Link], root: int, terminals: set[int]) -> Piece:
+    def subpiece(self, links: list[Link], root: int, terminals: set[int]) -> Piece:
         """Some of the links, with a root and terminals of their own."""
         nodes = {node for link in links for node in link[:2]} - {root}
         fragile = {node: self.fragile[node] for node in nodes if node in self.fragile}

@@ -1,4 +1,4 @@
-"""What an assessment gives back."""
+"""What an assessment gives back: a reliability, and the Birnbaum importance of links."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Reliability(Estimate):
 
 
 class Importance(NamedTuple):
-    """For each link, the reliability with it sure less that with it gone (Birnbaum 1969).
+    """Birnbaum (1969) importance: the reliability with a link sure, less that with it gone.
 
     `error` is a standard error. Both are NaN where not even an estimate fits the budget.
     """

@@ -1,4 +1,4 @@
-"""Estimates, for what the exact method cannot afford and for damage with a shared cause."""
+"""Monte Carlo estimates, where the exact method costs too much or damage has a shared event."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from .thinning import choose_undecided, draw_thinned, find_bottlenecks
 
 SHARES = (1.0, 0.5, 0.4, 0.3, 0.22, 0.15, 0.1)
 """The shares of elements left undecided that are tried, in turn, until samples are cheap enough."""
-AIM_SAMPLES, FEWEST_SAMPLES = 250, 50
+TARGET_SAMPLES, FEWEST_SAMPLES = 250, 50
 PRECISION = 0.002
 """No more samples are drawn than bring the relative standard error down to this."""
 _TRIALS = 4
@@ -29,7 +29,7 @@ _TRIALS = 4
 _STEADY = 0.3
 """Past this relative error, a handful of samples make up the mean."""
 _WORTH_EVENTS, _SLOPE_EVENTS = 0.5, 1000
-"""Solving cause by cause is slow. Unless it halves the interval, it is done only for the slopes."""
+"""Solving event by event is slow. Unless it halves the interval, it is done only for the slopes."""
 
 
 class Sampled(NamedTuple):
@@ -105,7 +105,7 @@ class _CountReached:
 
 
 class _Thinner:
-    """Averages thinned samples. Where there is a shared cause, each sample draws its own."""
+    """Averages thinned samples. Where there is a shared event, each sample draws its own."""
 
     def __init__(
         self, problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool
@@ -125,12 +125,12 @@ class _Thinner:
         if width > sum(rival.margins) * (_WORTH_EVENTS if self._given_event else 1):
             if not self._slopes and 0 < rival.value < 1:
                 return None
-            count = min(count, _SLOPE_EVENTS if self._given_event else AIM_SAMPLES)
+            count = min(count, _SLOPE_EVENTS if self._given_event else TARGET_SAMPLES)
         return self._average(share, count)
 
     def _choose_share(self) -> float | None:
         for share in SHARES if self._given_event else SHARES[1:]:
-            allowance = self._work / (FEWEST_SAMPLES if share == SHARES[-1] else AIM_SAMPLES)
+            allowance = self._work / (FEWEST_SAMPLES if share == SHARES[-1] else TARGET_SAMPLES)
             if all(cost <= allowance for *_, cost in islice(self._draw(share, allowance), _TRIALS)):
                 return share
         return None
@@ -149,7 +149,7 @@ class _Thinner:
         count = self._work * len(chances) / spent
         rarer = min(np.array(chances).T, key=np.sum)
         if rarer.any() and not self._given_event:
-            count = min(count, max(AIM_SAMPLES, (rarer / rarer.mean()).var() / PRECISION**2))
+            count = min(count, max(TARGET_SAMPLES, (rarer / rarer.mean()).var() / PRECISION**2))
         count = min(max(count, FEWEST_SAMPLES), self._meter.budget.samples)
         unmet = Z95**2 / count if self._given_event else 0
         return int(count), 2 * Z95 * rarer.std() / count**0.5 + unmet
@@ -185,7 +185,7 @@ class _Thinner:
         rarer = int(failure_is_rarer)
         error, spread = means[rarer].error, float(highest[rarer] - lowest[rarer])
         # A kind of sample that was never met may still have a chance of about Z95**2 / count. An
-        # unmet cause may do anything. An unmet cut is taken to weigh no more than those met, unless
+        # unmet event may do anything. An unmet cut is taken to weigh no more than those met, unless
         # a handful of samples make up the mean.
         steady = error < _STEADY * means[rarer].value and not self._given_event
         unmet = Z95**2 / count * (spread if steady else 1.0)

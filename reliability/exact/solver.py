@@ -71,7 +71,7 @@ class Solver:
                 for link in side.links:
                     del links[link]
                 links[Link(*side.ends, oneway=False, chance=chance)] = None
-        return factor, block.part(list(links), block.root, block.terminals)
+        return factor, block.subpiece(list(links), block.root, block.terminals)
 
     def _as_link(self, block: Piece, side: Side) -> tuple[Chance, Chance]:
         """A factor, and the chance of the one link that stands for the side.
@@ -80,14 +80,14 @@ class Solver:
         times the reliability of G2 with an extra link of chance R(G1) / R(G1*).
         """
         a, b = side.ends
-        apart = block.part(side.links, a, block.terminals | {b})
+        apart = block.subpiece(side.links, a, block.terminals | {b})
         apart.fragile.pop(b, None)  # The rest of the block still decides whether it fails.
         merged = [
             Link(a if tail == b else tail, a if head == b else head, oneway, chance)
             for tail, head, oneway, chance in side.links
         ]
         joined = self._solve_all(apart)
-        held = self._solve_all(block.part(merged, a, block.terminals))
+        held = self._solve_all(block.subpiece(merged, a, block.terminals))
         if held.up < 1e-100:
             raise OverBudget  # Too small to divide by, so the side stays for the sweep.
         return held, given(joined, held)

@@ -17,7 +17,7 @@ from .k_terminal import Problem
 TOO_WIDE = 24
 """The search gives up on a frontier this wide."""
 LOOK_AHEAD = 4.0
-"""An unfinished order is judged as if its frontier stayed as it is for this many more nodes."""
+"""An unfinished order is scored as if its frontier stayed as it is for this many more nodes."""
 FIRST_BEAM, WIDEST_BEAM = 4, 1024
 FORECAST_SLACK = 3
 """Forecasts tend to run high, so a sweep is tried even if forecast to take this many budgets."""

@@ -80,8 +80,8 @@ def _reach_exactly(problem: Problem, meter: Meter) -> Floats | None:
     piece, _, name = pose(problem, problem.certain)
     meter.count(WORK_PER_LINK * len(piece.links))
     graph, names = piece.to_graph()
-    parts = graph.label_components()
-    joined = {names[node] for node in np.flatnonzero(parts == parts[0])}
+    component = graph.label_components()
+    joined = {names[node] for node in np.flatnonzero(component == component[0])}
     blocks = split_blocks(replace(piece, terminals=piece.terminals & joined)) or []
     reach = np.zeros(len(name) + 1)
     reach[piece.root] = 1

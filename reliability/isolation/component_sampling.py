@@ -1,4 +1,4 @@
-"""Parts, cuts and pairs, tallied over sampled states."""
+"""Monte Carlo tallies of connected components, cut links and connected pairs."""
 
 from __future__ import annotations
 
@@ -46,13 +46,13 @@ class Tally:
     """Running totals over sampled states. Each array counts states; divide by `samples`."""
 
     cut: Ints
-    """For each link: it has failed, and its ends lie in different parts."""
+    """For each link: it has failed, and its ends lie in different components."""
     ends_apart: Ints
-    """For each link: its ends lie in different parts, perhaps because a node has failed."""
+    """For each link: its ends lie in different components, perhaps because a node has failed."""
     reached: Ints
     """For each node of the split graph: a source reaches it. Empty without sources."""
     joined_places: Ints
-    """For each pair of places, in condensed order: they lie in the same part."""
+    """For each pair of places, in condensed order: they lie in the same component."""
     joined_demands: Ints
     """The same for each pair of demands, where asked for."""
     components: Mean = field(default_factory=Mean)
@@ -65,7 +65,7 @@ class Tally:
 
     @property
     def precision(self) -> float:
-        """The largest standard error: of any link's or node's chance, or relative, of the parts."""
+        """The largest standard error: of any link's or node's chance, or relative, of the components."""
         components = self.components.estimate()
         chances = share_error(np.concatenate([self.cut, self.reached]), self.samples)
         return max(components.error / components.value, float(chances.max(initial=0)))
@@ -121,7 +121,7 @@ def sample_isolation(
 ) -> Isolation:
     """Sample at least `samples` states, and go on until `Tally.precision` meets `precision`.
 
-    `baseline` is sampled on the same random numbers. Nothing about `supply` affects the parts,
+    `baseline` is sampled on the same random numbers. Nothing about `supply` affects the components,
     cuts or pairs of a given state.
     """
     places = np.empty(0, dtype=np.int64) if places is None else places

@@ -26,16 +26,18 @@ class Dendrogram:
     size: Ints
 
     @classmethod
-    def of(cls, neighbours: Graph, neighbour_gap: Floats, places: Ints, gap: Floats) -> Dendrogram:
+    def of(
+        cls, neighbours: Graph, neighbour_distance: Floats, places: Ints, distance: Floats
+    ) -> Dendrogram:
         """Cluster on the distances between linked nodes and between all pairs of `places`.
 
-        `gap` is in condensed order. With every node a place, this is plain single linkage. With
+        `distance` is in condensed order. With every node a place, this is plain single linkage. With
         fewer, no height is too low. Clusters that no given pair connects merge at 1.
         """
-        spanning = _spanning_pairs(places, gap)
+        spanning = _spanning_pairs(places, distance)
         tail = np.concatenate([neighbours.tail, spanning[0]])
         head = np.concatenate([neighbours.head, spanning[1]])
-        height = np.concatenate([neighbour_gap, spanning[2]])
+        height = np.concatenate([neighbour_distance, spanning[2]])
         order = np.argsort(height, kind="stable")
         return cls(*_merge(neighbours.node_count, tail[order], head[order], height[order]))
 
@@ -58,9 +60,9 @@ class Dendrogram:
         return nodes, linkage(distance[np.triu_indices(len(nodes), 1)], "single")
 
 
-def _spanning_pairs(places: Ints, gap: Floats) -> tuple[Ints, Ints, Floats]:
+def _spanning_pairs(places: Ints, distance: Floats) -> tuple[Ints, Ints, Floats]:
     """One pair of nodes for each merge of the places: all that single linkage needs of them."""
-    merges = linkage(gap, "single") if len(places) > 1 else np.empty((0, 4))
+    merges = linkage(distance, "single") if len(places) > 1 else np.empty((0, 4))
     clusters = merges[:, :2].astype(np.int64)
     member = np.concatenate([places, np.empty(len(merges), dtype=np.int64)])
     for step, cluster in enumerate(clusters[:, 0]):
@@ -69,18 +71,18 @@ def _spanning_pairs(places: Ints, gap: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 @kernel
-def _merge(count: int, tail: Ints, head: Ints, gap: Floats) -> tuple[Ints, Floats, Ints]:
-    """Kruskal's algorithm over pairs in rising order of gap, then over whatever is still apart."""
+def _merge(count: int, tail: Ints, head: Ints, distance: Floats) -> tuple[Ints, Floats, Ints]:
+    """Kruskal's algorithm over pairs in rising order of distance, then over whatever is still apart."""
     root, parent = np.arange(count), np.arange(count)
     height, size = np.full(count, np.inf), np.ones(count, dtype=np.int64)
-    for pair in range(len(gap) + count):
-        given = pair < len(gap)
+    for pair in range(len(distance) + count):
+        given = pair < len(distance)
         kept = find_root(root, tail[pair] if given else 0)
-        absorbed = find_root(root, head[pair] if given else pair - len(gap))
+        absorbed = find_root(root, head[pair] if given else pair - len(distance))
         if kept != absorbed:
             if size[absorbed] > size[kept]:
                 kept, absorbed = absorbed, kept
             root[absorbed] = parent[absorbed] = kept
-            height[absorbed] = gap[pair] if given else 1.0
+            height[absorbed] = distance[pair] if given else 1.0
             size[kept] += size[absorbed]
     return parent, height, size

@@ -1,4 +1,4 @@
-"""How often each pair of places lies in the same part."""
+"""How often each pair of places lies in the same component."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +12,15 @@ from ..connectivity.union_find import Labels
 Counts = NDArray[np.uint16]
 
 _LARGE = 20
-"""A part is large if it holds more than one place in this many."""
+"""A component is large if it holds more than one place in this many."""
 
 
 def count_joined_pairs(labels: Labels, node_count: int) -> Counts:
     """Count the states in which two places share a label, in SciPy's condensed pair order.
 
-    `labels` is one chunk's (states, places), from -1 to node_count - 1. The pairs of a small part
-    are counted one by one. A large part, and any labelled -1, becomes a bit on each of its places,
-    so that one AND counts a pair in 64 such parts.
+    `labels` is one chunk's (states, places), from -1 to node_count - 1. The pairs of a small component
+    are counted one by one. A large component, and any labelled -1, becomes a bit on each of its places,
+    so that one AND counts a pair in 64 such components.
 
     >>> count_joined_pairs(np.array([[-1, -1, 2], [0, 1, 1], [3, 3, 3]], np.int32), 4).tolist()
     [2, 1, 2]
@@ -42,7 +42,7 @@ def count_joined_pairs(labels: Labels, node_count: int) -> Counts:
 def _count_small_components(
     labels: Labels, row: Ints, size: Ints, end: Ints, member: Words, joined: Counts
 ) -> int:
-    """Also give each large part a bit in `member`, and return the number of those."""
+    """Also give each large component a bit in `member`, and return the number of those."""
     places, large_components = len(row), 0
     named, by_component = np.empty(places, dtype=np.int64), np.empty(places, dtype=np.int64)
     for state in range(len(labels)):
@@ -57,7 +57,7 @@ def _count_small_components(
                 size[label[place]] += 1
         large_components += common
 
-        # A counting sort, which keeps each part's places in rising order.
+        # A counting sort, which keeps each component's places in rising order.
         filled = 0
         for index in range(count):
             component = label[named[index]]

@@ -1,4 +1,4 @@
-"""Restoration on a tree, without sampling."""
+"""Restoration on a tree, without sampling: the curve, and the mean and variance of each wait."""
 
 from dataclasses import replace
 
@@ -33,7 +33,7 @@ _SUBDIVISIONS = 64
 def solve_tree(
     problem: Problem, tree: Tree, chosen_days: Floats, progress: Progress
 ) -> RestorationResult:
-    """The outlook, on the chosen days and on enough others to draw its curve.
+    """The restoration, on the chosen days and on enough others to draw its curve.
 
     Damage must be independent, and repair times must not depend on the number of breaks. Raises
     `TooLarge` where the lattice would be.

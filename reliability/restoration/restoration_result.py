@@ -1,4 +1,4 @@
-"""The course of a restoration, whether calculated or simulated."""
+"""The restoration curve and each place's waiting time, whether calculated or simulated."""
 
 from dataclasses import dataclass
 

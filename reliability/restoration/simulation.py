@@ -1,4 +1,4 @@
-"""Restoration on any network, by playing out sampled earthquakes."""
+"""Restoration on any network, by Monte Carlo simulation of damage and repair."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Played(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """The first plan in full, and every plan's course."""
+    """The first plan in full, and every plan's curve."""
 
     restoration: RestorationResult
     bands: dict[int, Floats]

@@ -1,4 +1,4 @@
-"""What is left of a network after damage: zones that hold together, and the gaps between them.
+"""What is left of a network after damage: connected zones, and the repairs between them.
 
 All the states of a batch make one graph, in which the states do not touch.
 """
@@ -77,12 +77,12 @@ def find_zones(
     door = zone.copy()
     door[down] = count + np.arange(len(down))
 
-    gap_repair = np.full(apart.sum(), NO_REPAIR)
-    gap_repair[broken[apart]] = piece_repair
+    link_repair = np.full(apart.sum(), NO_REPAIR)
+    link_repair[broken[apart]] = piece_repair
     tail, head, back = tail[apart], head[apart], ~graph.oneway[np.nonzero(apart)[1]]
     origin = np.concatenate([zone[tail], zone[head[back]], door[down]])
     target = np.concatenate([door[head], door[tail[back]], zone[down]])
-    repair = np.concatenate([gap_repair, gap_repair[back], node_repair])
+    repair = np.concatenate([link_repair, link_repair[back], node_repair])
     order = np.argsort(origin, kind="stable")
     return Zones(
         zone.reshape(failed.shape),

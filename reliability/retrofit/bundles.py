@@ -1,6 +1,6 @@
 """Sets of candidates that may only pay together, such as two weak bridges in series.
 
-In each sampled state, the cheapest way from the supply to a cut-off place crosses some gaps. The
+In each sampled state, the cheapest way from the supply to a cut-off place crosses some failed links. The
 candidates that close them are a bundle. The bundles that would most often help are worth trying.
 """
 

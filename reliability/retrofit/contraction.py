@@ -1,8 +1,8 @@
-"""Sampled states, shrunk to what strengthening could change in them.
+"""Graph contraction of sampled states, down to what strengthening could change in them.
 
-In each state, whatever is joined anyway becomes one node. What remains are the *gaps*: links that
+In each state, whatever is joined anyway becomes one node. What remains are the *edges*: links that
 have failed, would have stood if strengthened, and lie between different nodes. They are few, so
-the gaps of thousands of states fit in one graph, on which a plan is tried in microseconds.
+the edges of thousands of states fit in one graph, on which a plan is tried in microseconds.
 """
 
 from __future__ import annotations
@@ -28,11 +28,11 @@ MOST_CONTRACTED_EDGES = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Contraction:
-    """The shrunken states side by side. Nodes are in order of their state."""
+    """The contracted states side by side. Nodes are in order of their state."""
 
     graph: Graph
     candidate: Ints
-    """What closes each gap. NO_CANDIDATE marks a one-way link that stands anyway."""
+    """What restores each edge. NO_CANDIDATE marks a one-way link that stands anyway."""
     weight: Floats
     """The demand in each node."""
     state: Ints
@@ -44,33 +44,32 @@ class Contraction:
 def sample_contraction(
     problem: Problem, *, samples: int, seed: int, progress: Progress
 ) -> Contraction:
-    """Shrink `samples` states, or as many as hold MOST_GAPS gaps."""
+    """Contract `samples` states, or as many as hold MOST_CONTRACTED_EDGES edges."""
     ends, oneway, candidate, cut_off = [], [], [], []
     weight, state = [np.zeros(1)], [np.zeros(1, dtype=np.int64)]
-    node_count, state_count, gap_count = 1, 0, 0
-    task = partial(_shrink_chunk, problem)
+    node_count, state_count, edge_count = 1, 0, 0
+    task = partial(_contract_chunk, problem)
     with closing(map_chunks(task, samples=samples, seed=seed, progress=progress)) as chunks:
         for contraction in chunks:
             pairs = np.column_stack([contraction.graph.tail, contraction.graph.head])
             ends.append(np.where(pairs == SUPPLIED, SUPPLIED, pairs + node_count - 1))
             oneway.append(contraction.graph.oneway)
             candidate.append(contraction.candidate)
-            weight.append(
-                contraction.weight[1:].copy()
-            )  # A view would keep the kernel's whole buffer.
+            # A view would keep the kernel's whole buffer.
+            weight.append(contraction.weight[1:].copy())
             state.append(contraction.state[1:] + state_count)
             cut_off.append(contraction.cut_off)
             node_count += contraction.graph.node_count - 1
             state_count += len(contraction.cut_off)
-            gap_count += contraction.graph.link_count
-            if gap_count >= MOST_CONTRACTED_EDGES:
+            edge_count += contraction.graph.link_count
+            if edge_count >= MOST_CONTRACTED_EDGES:
                 break
     graph = Graph.of(node_count, np.concatenate(ends), oneway=np.concatenate(oneway))
     join = np.concatenate
     return Contraction(graph, join(candidate), join(weight), join(state), join(cut_off))
 
 
-def _shrink_chunk(problem: Problem, chunk: Chunk) -> Contraction:
+def _contract_chunk(problem: Problem, chunk: Chunk) -> Contraction:
     split, supply = problem.split, problem.supply
     graph = split.graph if supply else split.graph.two_way
     # Both draws meet the same random numbers, so the second only adds survivors.
@@ -86,17 +85,17 @@ def _shrink_chunk(problem: Problem, chunk: Chunk) -> Contraction:
         cut_off = supply.weigh_cut_off(reached, states)
     up, possible = states.link_up & ends_up, strongest.link_up & ends_up
 
-    found, weight, state, size = _shrink(
+    found, weight, state, size = _contract(
         graph.tail, graph.head, graph.oneway, up, possible, reached, demand, chunk.size
     )
     tail, head, link, stands = found.reshape(-1, 4).T
     candidate = np.where(stands, NO_CANDIDATE, problem.piece_candidate[link])
-    shrunk = Graph(len(weight), tail, head, graph.oneway[link])
-    return Contraction(shrunk, candidate, weight, state, cut_off[:size])
+    contracted = Graph(len(weight), tail, head, graph.oneway[link])
+    return Contraction(contracted, candidate, weight, state, cut_off[:size])
 
 
 @kernel
-def _shrink(
+def _contract(
     tail: Ints,
     head: Ints,
     oneway: Bools,
@@ -106,7 +105,7 @@ def _shrink(
     demand: Floats,
     size: int,
 ) -> tuple[Ints, Floats, Ints, int]:
-    """Give four numbers a gap (tail, head, link, whether it stands), each new node's weight and
+    """Give four numbers an edge (tail, head, link, whether it stands), each new node's weight and
     state, and the number of states done."""
     nodes = len(demand)
     found = np.empty(4 * min(size * len(tail), MOST_CONTRACTED_EDGES + len(tail)), dtype=np.int64)
@@ -150,8 +149,8 @@ def _shrink(
 
         for node in range(nodes):
             if demand[node] > 0:
-                shrunk = number[find_root(parent, node)]
-                if shrunk > SUPPLIED:
-                    weight[shrunk] += demand[node]
+                contracted = number[find_root(parent, node)]
+                if contracted > SUPPLIED:
+                    weight[contracted] += demand[node]
         state += 1
     return found[:filled], weight[:node_count], state_of[:node_count], state

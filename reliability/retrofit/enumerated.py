@@ -37,7 +37,7 @@ def to_states(every: EveryState, link_count: int, chunk: Chunk) -> States:
 
 
 class EveryPlan(MarginalGains):
-    """A ledger with exact gains, for a problem that `is_small`."""
+    """Exact marginal gains, for a problem that `is_small`."""
 
     def __init__(self, problem: Problem, progress: Progress) -> None:
         every = _list_states(problem)
@@ -73,7 +73,7 @@ class EveryPlan(MarginalGains):
         return tuple(useful[self._bits[useful] & best > 0].tolist())
 
     def _clear(self) -> None:
-        """The plan is all that this ledger keeps."""
+        """The plan is all that is kept."""
 
     def _try(self, moves: Moves, which: Ints, *, keep: bool) -> Floats:
         held = self._bits[list(self.plan)].sum()

@@ -1,4 +1,4 @@
-"""Reliability through the exact engine, which also copes where success or failure is too rare
+"""Reliability through the exact solver, which also copes where success or failure is too rare
 for plain samples to see."""
 
 import math
@@ -20,16 +20,16 @@ _BUDGET = Budget.of(0.5)
 _FEWEST_EVENTS = 100
 """Samples that hold fewer successes, or failures, cannot tell plans apart."""
 _PASS_WORK = 20_000
-"""Links times passes of the engine, for one purpose."""
+"""Links times passes of the solver, for one purpose."""
 
 
 def count_passes(problem: Problem) -> int:
-    """How often the engine may be run for one purpose: less often on a large network."""
+    """How often the solver may be run for one purpose: less often on a large network."""
     return int(np.clip(_PASS_WORK // problem.graph.link_count, 3, 12))
 
 
 def needs_solver(problem: Problem, samples: int, progress: Progress) -> bool:
-    """Whether this is a reliability that the engine can solve, or that samples cannot."""
+    """Whether this is a reliability that the solver can solve, or that samples cannot."""
     if not problem.all_or_nothing or problem.damage.given_event:
         return False
     now = _assess(problem, 0, progress, ())

@@ -1,4 +1,4 @@
-"""A plan in the making, which can say what any addition would gain."""
+"""Marginal gains: what any addition would bring to a plan, measured on contracted states."""
 
 from __future__ import annotations
 
@@ -65,18 +65,18 @@ class MarginalGains(ABC):
     def _try(self, moves: Moves, which: Ints, *, keep: bool) -> Floats: ...
 
 
-class _Closable(NamedTuple):
-    """The gaps that candidate c closes are positions start[c] to start[c + 1]."""
+class _Restorable(NamedTuple):
+    """The edges that candidate c restores are positions start[c] to start[c + 1]."""
 
     start: Ints
     origin: Ints
     target: Ints
 
 
-def _by_candidate(problem: Problem, candidate: Ints, origin: Ints, target: Ints) -> _Closable:
+def _by_candidate(problem: Problem, candidate: Ints, origin: Ints, target: Ints) -> _Restorable:
     order = np.argsort(candidate, kind="stable")
     start = np.searchsorted(candidate[order], np.arange(len(problem.cost) + 1))
-    return _Closable(start, origin[order], target[order])
+    return _Restorable(start, origin[order], target[order])
 
 
 def track_gains(problem: Problem, contraction: Contraction) -> MarginalGains:
@@ -84,10 +84,10 @@ def track_gains(problem: Problem, contraction: Contraction) -> MarginalGains:
 
 
 class _Joining(MarginalGains):
-    """Gains 1 for each pair of parts that is joined."""
+    """Gains 1 for each pair of components that is joined."""
 
     def __init__(self, problem: Problem, contraction: Contraction) -> None:
-        self._closable = _by_candidate(
+        self._restorable = _by_candidate(
             problem, contraction.candidate, contraction.graph.tail, contraction.graph.head
         )
         self._trial = np.arange(contraction.graph.node_count)
@@ -101,7 +101,7 @@ class _Joining(MarginalGains):
     def _try(self, moves: Moves, which: Ints, *, keep: bool) -> Floats:
         trial = self._parent if keep else self._trial
         tried = moves.start, moves.candidate, which
-        gains, work = _join(*tried, *self._closable, self._parent, trial, self._trail, keep)
+        gains, work = _join(*tried, *self._restorable, self._parent, trial, self._trail, keep)
         self.work += work
         return gains
 
@@ -114,7 +114,7 @@ class _Reaching(MarginalGains):
         origin = contraction.graph.arcs.origin
         candidate, useful = contraction.candidate[link], target != SUPPLIED
         self._contraction, self._onwards = contraction, (start, target, candidate)
-        self._closable = _by_candidate(problem, candidate[useful], origin[useful], target[useful])
+        self._restorable = _by_candidate(problem, candidate[useful], origin[useful], target[useful])
         self._trail = np.empty(contraction.graph.node_count, dtype=np.int64)
         super().__init__(
             problem, noise=0 if problem.all_or_nothing else 1e-12 * contraction.weight.sum()
@@ -129,7 +129,7 @@ class _Reaching(MarginalGains):
     def _try(self, moves: Moves, which: Ints, *, keep: bool) -> Floats:
         gains, work = _reach(
             (moves.start, moves.candidate, which),
-            (*self._closable,),
+            (*self._restorable,),
             self._onwards,
             (self._contraction.weight, self._contraction.state),
             (self._bought, self._reached, self._cut_off, self._trail),
@@ -159,9 +159,9 @@ def _join(
         joined = 0
         for position in range(move_start[which[index]], move_start[which[index] + 1]):
             candidate = move_candidate[position]
-            for gap in range(start[candidate], start[candidate + 1]):
-                a = find_root(trial, find_root(parent, origin[gap]))
-                b = find_root(trial, find_root(parent, target[gap]))
+            for edge in range(start[candidate], start[candidate + 1]):
+                a = find_root(trial, find_root(parent, origin[edge]))
+                b = find_root(trial, find_root(parent, target[edge]))
                 if a != b:
                     trial[max(a, b)], trail[joined] = min(a, b), max(a, b)
                     joined += 1
@@ -175,19 +175,19 @@ def _join(
 @kernel
 def _reach(
     moves: tuple[Ints, Ints, Ints],
-    closable: tuple[Ints, Ints, Ints],
+    restorable: tuple[Ints, Ints, Ints],
     onwards: tuple[Ints, Ints, Ints],
     nodes: tuple[Floats, Ints],
-    marginal: tuple[Ints, Bools, Floats, Ints],
+    plan_state: tuple[Ints, Bools, Floats, Ints],
     all_or_nothing: bool,
     keep: bool,
 ) -> tuple[Floats, int]:
-    """Cross each move's gaps, spread on through those already closed, and retrace the trail."""
+    """Cross each move's edges, spread on through those already restored, and retrace the trail."""
     move_start, move_candidate, which = moves
-    start, origin, target = closable
+    start, origin, target = restorable
     arc_start, arc_target, arc_candidate = onwards
     weight, state = nodes
-    bought, reached, cut_off, trail = marginal
+    bought, reached, cut_off, trail = plan_state
     gains, work = np.zeros(len(which)), 0
 
     for index in range(len(which)):
@@ -198,9 +198,9 @@ def _reach(
             bought[candidate] += 1
             if bought[candidate] > 1:
                 continue
-            for gap in range(start[candidate], start[candidate + 1]):
-                if reached[origin[gap]] and not reached[target[gap]]:
-                    reached[target[gap]], trail[count] = True, target[gap]
+            for edge in range(start[candidate], start[candidate + 1]):
+                if reached[origin[edge]] and not reached[target[edge]]:
+                    reached[target[edge]], trail[count] = True, target[edge]
                     count += 1
                 work += 1
         done = 0

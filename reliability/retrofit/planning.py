@@ -23,7 +23,7 @@ from .retrofit_problem import Plan, Problem
 Evaluator = Callable[[Sequence[Plan]], list[Evaluation]]
 
 _STREAM = 1 << 64
-"""Seeds this far apart keep the states of the search, the trial and the verdict separate."""
+"""Seeds this far apart keep the states of the search, the trial and the evaluation separate."""
 _SEARCH_WORK = 100_000_000
 """States times links. A search uses up to ten times the samples asked for, within this."""
 _EVALUATION_WORK = 3_000_000_000
@@ -33,7 +33,7 @@ _MOST_POINTS = 100
 
 @dataclass(frozen=True)
 class BenefitCurve:
-    """A plan, with verdicts on its first so many candidates: always on none and on all."""
+    """A plan, with evaluations of its first so many candidates: always of none and of all."""
 
     plan: Plan
     evaluations: dict[int, Evaluation]
@@ -146,14 +146,14 @@ def _search(
 
 
 def _broaden(problem: Problem) -> Problem:
-    """A stand-in for reliability that every state informs: fewer parts, or fewer places cut off."""
+    """A surrogate for reliability that every state informs: fewer components or places cut off."""
     supply = problem.supply
     everywhere = supply and len(supply.demands) >= problem.graph.node_count
     return replace(problem, supply=None if everywhere else supply, all_or_nothing=False)
 
 
 def _follow(evaluate: Evaluator, plan: Plan, rules: list[Plan], points: int) -> list[BenefitCurve]:
-    """Judge the plan at so many points along its way, and the rules at fewer."""
+    """Evaluate the plan at so many points along its way, and the rules at fewer."""
     stops = [(plan, _choose_stops(len(plan), points))]
     stops += [(rule, _choose_stops(len(rule), 1 + points // 5)) for rule in rules]
     evaluations = iter(evaluate([each[:length] for each, lengths in stops for length in lengths]))

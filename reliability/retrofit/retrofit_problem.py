@@ -27,7 +27,7 @@ class Problem:
     """Candidates, each a set of links that is strengthened whole or not at all.
 
     A state's *score* is to be made high on average. Without `supply` it is minus the number of
-    parts. With it, it is minus the weight cut off; or, if `all_or_nothing`, 1 where no demand is
+    components. With it, it is minus the weight cut off; or, if `all_or_nothing`, 1 where no demand is
     cut off and otherwise 0; every demand must then weigh 1.
     """
 

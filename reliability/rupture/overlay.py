@@ -1,6 +1,6 @@
 """The exact method: influence regions overlaid into cells, each with one damage state.
 
-A line sweeps down the zone. Along each row the regions' edges are exact, and the rows are parted
+A line sweeps down the zone. Along each row the regions' edges are exact, and the rows are divided
 wherever a region begins, ends or has a flat side, so areas are right to 0.00002 or better.
 """
 
@@ -31,7 +31,7 @@ def overlay_cells(exposure: Exposure, progress: Progress) -> tuple[Floats, Float
         raise ValueError(f"at most {MOST_SEGMENTS} segments can be overlaid")
     # A state is known by the sum of its regions' keys (Zobrist hashing).
     keys = np.random.default_rng(0).integers(0, 2**64, count, dtype=np.uint64)
-    edges, step = _part_rows(exposure), _BATCH // (2 * count)
+    edges, step = _divide_rows(exposure), _BATCH // (2 * count)
     batches = []
     for start in range(0, len(edges) - 1, step):
         progress.check()
@@ -41,7 +41,7 @@ def overlay_cells(exposure: Exposure, progress: Progress) -> tuple[Floats, Float
     return position, area / area.sum()
 
 
-def _part_rows(exposure: Exposure) -> Floats:
+def _divide_rows(exposure: Exposure) -> Floats:
     """The edges of the rows, from 0 to 1."""
     half = exposure.rupture_km[1] / 2
     around = trace_regions(exposure, steps=1)[..., 1]

@@ -13,7 +13,7 @@ from support.villages import Village
 CASES = {
     "one-way": (Village.random(7, oneway=True), 6677, "shp"),
     "failing nodes": (Village.random(12, weak_nodes=True), 4326, "geojson"),
-    "stray part": (Village.random(26, oneway=True, stray=True), 3857, "gpkg"),
+    "stray component": (Village.random(26, oneway=True, stray=True), 3857, "gpkg"),
 }
 
 

@@ -78,7 +78,7 @@ def test_no_distance_is_given_where_no_pair_stayed_joined(cli, line):
     assert point["joined_distance_km"] is point["mean_distance_km_error"] is None
 
 
-def test_separate_parts_and_direction_are_reported(cli, tmp_path, line):
+def test_separate_components_and_direction_are_reported(cli, tmp_path, line):
     path = write_shapes(tmp_path / "two.gpkg", ["0 0,3000 0", "0 900,1000 900"])
     answer = cli("breaks", path, "--count", 0, "--samples", 50, "--json").json
     assert answer["undamaged_connected"] == pytest.approx(10 / 16)

@@ -16,10 +16,10 @@ def network():
 
 
 def describe(network):
-    """Each link by name, with its way, length and course in the file's coordinates."""
+    """Each link by name, with its way, length and path in the file's coordinates."""
     links = network.to_geodataframes()[1].sort_values("name")
-    courses = [shapely.get_coordinates(line).round(4).tolist() for line in links.geometry]
-    return links["one_way"].tolist(), links["length_km"].round(7).tolist(), courses, links.crs
+    paths = [shapely.get_coordinates(line).round(4).tolist() for line in links.geometry]
+    return links["one_way"].tolist(), links["length_km"].round(7).tolist(), paths, links.crs
 
 
 def test_through_networkx_and_back(network):

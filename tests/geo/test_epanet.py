@@ -102,6 +102,6 @@ def test_nodes_without_coordinates_are_still_joined(read, cut):
         ("LPS", "PINTS", "line 23: 'PINTS' is not one of"),
     ],
 )
-def test_faults_are_placed(read, old, new, message):
+def test_mistakes_are_placed(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read(old, new)

@@ -118,19 +118,19 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
             for state in zip(link_up, node_up, strict=True)
         ]
     )
-    picture, exact = (explorer.at_magnitude(magnitude, exact=each) for each in (False, True))
-    assert picture.node_supply == approx(reached.mean(axis=0))
-    assert picture.reliability.value == approx(reached.all(axis=1).mean())
-    assert picture.served.value == approx(reached.mean())
-    assert exact.node_supply == approx(picture.node_supply, abs=0.02)
+    sampled, exact = (explorer.at_magnitude(magnitude, exact=each) for each in (False, True))
+    assert sampled.node_supply == approx(reached.mean(axis=0))
+    assert sampled.reliability.value == approx(reached.all(axis=1).mean())
+    assert sampled.served.value == approx(reached.mean())
+    assert exact.node_supply == approx(sampled.node_supply, abs=0.02)
 
 
 @pytest.mark.parametrize(("way", "expected"), [("B", [[4, 6], [6, 12]]), ("T", [[6, 4], [12, 6]])])
 def test_a_critical_distance_changes_evenly_along_a_feature_as_drawn(way, expected):
     lines = ["0 0,1000 0,4000 0", "1000 0,1000 500"]
-    projection = make_frame(lines, near=[4, 1], far=[12, 1], way=[way, "B"])
+    frame = make_frame(lines, near=[4, 1], far=[12, 1], way=[way, "B"])
     explorer = explore(
-        network_from_geodataframe(projection, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
+        network_from_geodataframe(frame, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
         critical_distance="near", critical_distance_end="far",
     )  # fmt: skip
     assert explorer.at_magnitude(6).link_km.tolist() == [*expected, [1, 1]]

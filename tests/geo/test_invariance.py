@@ -16,7 +16,7 @@ from quakeline.geo import analyse, read_network
 from support.networks import count
 
 POINTS = st.tuples(st.integers(0, 4), st.integers(0, 4))
-COURSES = st.lists(st.lists(POINTS, min_size=2, max_size=3, unique=True), min_size=2, max_size=7)
+PATHS = st.lists(st.lists(POINTS, min_size=2, max_size=3, unique=True), min_size=2, max_size=7)
 GRADES, CLASSES = ["堅固", "国道①", "弱"], "堅固=0.95,国道①=0.8,弱=0.5"
 FORMATS = ["gpkg", "geojson", "fgb", "shp", "cp932 shp", "zip", "cp932 csv", "utf-16 csv"]
 
@@ -47,14 +47,14 @@ def examine(path, rule, **options):
 
 @settings(max_examples=20)
 @given(
-    courses=COURSES,
+    paths=PATHS,
     rule=st.sampled_from(["ends", "vertices", "crossings"]),
     form=st.sampled_from(FORMATS),
     system=st.sampled_from([6677, 6668, 3857, 6691]),
     random=st.randoms(use_true_random=False),
 )
-def test_order_direction_system_encoding_and_format(courses, rule, form, system, random):
-    lines = [shapely.LineString(100 * np.array(course) - (7000, 35000)) for course in courses]
+def test_order_direction_system_encoding_and_format(paths, rule, form, system, random):
+    lines = [shapely.LineString(100 * np.array(path) - (7000, 35000)) for path in paths]
     roads = gpd.GeoDataFrame(
         {"grade": random.choices(GRADES, k=len(lines))}, geometry=lines, crs=6677
     )

@@ -142,14 +142,14 @@ def test_an_event_never_sampled_is_not_called_impossible(chain):
     assert any("below 0.3 %" in sentence for sentence in result.sentences)
 
 
-def test_a_lone_ring_is_one_part_with_pictures(tmp_path):
+def test_a_lone_ring_is_one_component_with_pictures(tmp_path):
     ring = write_shapes(tmp_path / "ring.gpkg", ["0 0,100 0,100 100,0 0"])
     result = analyse("isolation", ring, survival=0.5)
     assert result.summary["expected_parts"] == 1
     assert tmp_path / "out_map.png" in result.save(tmp_path / "out.gpkg")
 
 
-def test_kochis_graph_falls_into_the_known_number_of_parts():
+def test_kochis_graph_falls_into_the_known_number_of_components():
     result = analyse(
         "isolation", real("kochi/graph.gpkg"), join="ends", survival=0.9, samples=20_000
     )

@@ -111,7 +111,7 @@ def test_a_winning_rule_is_not_said_to_be_in_order_of_benefit(cli, grid, monkeyp
     assert found["sentences"][0].startswith("A simple rule did best")
 
 
-def test_what_an_aim_takes_no_account_of_is_stated(cli, tmp_path):
+def test_what_an_objective_takes_no_account_of_is_stated(cli, tmp_path):
     road = write_shapes(tmp_path / "road.gpkg", ["0 0,900 0"], way=["yes"])
     homes = write_shapes(tmp_path / "homes.gpkg", ["POINT(0 0)", "POINT(900 0)"])
     words = ["retrofit", road, "--survival", 0.5, "--oneway", "way", "--demands", homes]

@@ -6,7 +6,7 @@ from quakeline.geo.study.file import read_study
 from quakeline.geo.support.notes import Notes
 
 
-def test_no_network_of_the_sample_study_has_a_fault(tmp_path):
+def test_no_network_of_the_sample_study_has_a_topology_error(tmp_path):
     jobs = read_study(write_sample(tmp_path), Notes()).plan()
     networks = {repr(each := job.options.network_settings()): each for job in jobs}
     topology_errors = [

@@ -188,8 +188,8 @@ POINTS = st.tuples(st.integers(0, 6), st.integers(0, 6))
 
 
 @given(st.lists(st.lists(POINTS, min_size=2, max_size=2, unique=True), min_size=1, max_size=8))
-def test_joining_at_crossings_agrees_with_the_union_of_the_lines(courses):
-    lines = [shapely.LineString(100 * np.array(course)) for course in courses]
+def test_joining_at_crossings_agrees_with_the_union_of_the_lines(paths):
+    lines = [shapely.LineString(100 * np.array(path)) for path in paths]
     network = join(lines, join="crossings", merge_duplicates=True)
     union = shapely.union_all(lines, grid_size=1e-6)
     assert 1000 * network.length_km.sum() == pytest.approx(union.length, abs=0.01)

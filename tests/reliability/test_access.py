@@ -105,7 +105,7 @@ def test_the_next_source_takes_over_from_an_unusable_one(most_states):
     assert access.mean_delay[1] == pytest.approx(3 * 0.25 / 0.75, abs=0.08)
 
 
-def test_links_that_share_a_cause_fail_together():
+def test_links_that_share_an_event_fail_together():
     twins = Graph.of(2, [(0, 1), (0, 1)])
 
     def both_or_neither(events):

@@ -208,7 +208,7 @@ def test_the_stand_in_is_true_on_a_tree_even_at_1e_minus_30():
     assert loss(members) == pytest.approx(-300 * np.log(0.8), rel=0.02)
 
 
-def test_a_shared_cause_is_not_mistaken_for_independent_failures():
+def test_a_shared_event_is_not_mistaken_for_independent_failures():
     # Half of all ruptures break the 8 western links together; the 2 eastern ones fail alone.
     graph = Graph.of(11, [(node, node + 1) for node in range(10)])
 

@@ -1,4 +1,4 @@
-"""Reach and parts agree with networkx state by state, wherever elimination stops."""
+"""Reach and components agree with networkx state by state, wherever elimination stops."""
 
 from itertools import combinations
 from unittest.mock import patch
@@ -69,7 +69,7 @@ def test_graphs_with_nothing_to_eliminate():
 
 
 @pytest.mark.parametrize("components", [1, 3, 7, 40])
-def test_pairs_in_a_full_chunk_of_large_and_small_parts(components):
+def test_pairs_in_a_full_chunk_of_large_and_small_components(components):
     labels = np.random.default_rng(components).integers(
         -1, components, (CHUNK_SIZE, 64), dtype=np.int32
     )

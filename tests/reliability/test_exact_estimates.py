@@ -99,7 +99,7 @@ def test_the_seed_decides_the_estimate_and_the_workers_do_not():
 
 
 @pytest.mark.parametrize("budget", [Budget.of(1, samples=400), NO_SWEEP])
-def test_a_shared_cause_is_worked_cause_by_cause(budget):
+def test_a_shared_event_is_worked_event_by_event(budget):
     graph = Graph.of(4, BRIDGE_LINKS)
 
     def given_event(events):

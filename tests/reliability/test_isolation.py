@@ -45,7 +45,7 @@ def test_the_papers_example_state():
     assert (np.flatnonzero(unpack(labelling.ends_apart, 1)) + 1).tolist() == [1, 7, 11, 12, 14]
 
 
-def test_the_papers_parts_cut_frequencies_and_tree():
+def test_the_papers_components_cut_frequencies_and_tree():
     result = sample(TEN_NODES, HALF, places=np.arange(10))
     assert_within_error(result.tally.components.estimate(), 3.245269775)
     cut_freq = result.tally.cut[[0, 5, 6, 8, 13]] / result.tally.samples
@@ -69,7 +69,7 @@ def test_the_papers_strengthening_on_common_random_numbers(links, exact):
 
 
 @given(damaged_graphs(max_nodes=30, max_links=40))
-def test_parts_and_pairs_agree_with_networkx_state_by_state(case):
+def test_components_and_pairs_agree_with_networkx_state_by_state(case):
     graph, damage = case
     states = damage.draw(Chunk(3, 0, size=70))
     link_up, node_up = unpack(states.link_up, 70), unpack(states.node_up, 70)
@@ -126,9 +126,9 @@ def test_sampling_stops_at_the_precision_whatever_the_workers():
 
 
 def test_the_tree_is_scipys_single_linkage():
-    gap = pdist(np.random.default_rng(2).random((60, 2))) / 2
-    tree = Dendrogram.of(Graph.of(60, []), np.empty(0), np.arange(60), gap)
-    expected = linkage(gap, "single")
+    distance = pdist(np.random.default_rng(2).random((60, 2))) / 2
+    tree = Dendrogram.of(Graph.of(60, []), np.empty(0), np.arange(60), distance)
+    expected = linkage(distance, "single")
     for threshold in (0.02, 0.05, 0.08):
         assert groups(tree.cut(threshold)) == groups(fcluster(expected, threshold, "distance"))
     nodes, merges = tree.main_branches(12)

@@ -133,7 +133,7 @@ def all_or_nothing(events):
     return np.repeat(events[:, :1] < 0.7, 3, axis=1).astype(float), np.ones((len(events), 4))
 
 
-def test_links_with_a_shared_cause_fail_together():
+def test_links_with_a_shared_event_fail_together():
     damage = Damage.of(chain(3), 0.7, given_event=all_or_nothing)
     problem = pickle.loads(pickle.dumps(make_problem(chain(3), damage, law="fixed")))
     service = play_out(problem, SEQUENTIAL, days=[2], samples=4000).restoration.service

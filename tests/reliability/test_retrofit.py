@@ -60,7 +60,7 @@ def test_the_search_gets_99_percent_of_the_best_gain(objective, seed):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(damaged_graphs(directed=True), st.data())
-def test_gains_on_gaps_equal_those_on_the_whole_states(objective, case, data):
+def test_gains_on_the_contraction_equal_those_on_the_whole_states(objective, case, data):
     graph, damage = case
     problem = pose(
         graph, damage, objective, 99, upgraded=0.9, weight=np.arange(graph.node_count) % 3
@@ -70,14 +70,14 @@ def test_gains_on_gaps_equal_those_on_the_whole_states(objective, case, data):
     same_states = {"samples": 600, "seed": 1, "progress": Progress(workers=1)}
     before, after = evaluate_by_samples(problem, [held, (*held, *added)], **same_states)
 
-    marginal, moves = (
+    tracker, moves = (
         track_gains(problem, sample_contraction(problem, **same_states)),
         Moves([added]),
     )
-    marginal.restart(held)
-    assert marginal.gain == pytest.approx(600 * before.gain.value)
+    tracker.restart(held)
+    assert tracker.gain == pytest.approx(600 * before.gain.value)
     for _ in range(2):  # Trying a move leaves no trace.
-        gain = marginal.gains(moves, moves.all)[0]
+        gain = tracker.gains(moves, moves.all)[0]
         assert gain == pytest.approx(600 * (after.gain.value - before.gain.value), abs=1e-9)
 
 
@@ -112,7 +112,7 @@ def test_what_does_not_help_is_not_bought(most_states):
     assert solve(problem, most_states=most_states).chosen.plan in [(0,), (1,)]
 
 
-def test_a_shared_cause_makes_twins_no_safer_than_one_link():
+def test_a_shared_event_makes_twins_no_safer_than_one_link():
     graph = Graph.of(3, [(0, 1), (0, 1), (0, 2)])
 
     def given_event(events):
@@ -136,7 +136,7 @@ def test_reliabilities_that_samples_cannot_see(failure):
     assert chosen.final.gain.value == pytest.approx(expected, rel=1e-6, abs=0)
 
 
-def test_the_verdict_is_not_flattered_by_the_search():
+def test_the_evaluation_is_not_flattered_by_the_search():
     """Among equal links, a search picks those that were unlucky in its own few samples."""
     star = Graph.of(201, [(0, node) for node in range(1, 201)])
     gains = [

@@ -71,7 +71,7 @@ def test_pieces_are_independent_yet_leave_the_whole_link_as_it_was(given_event):
     assert damage.on_pieces(split).link_survival == pytest.approx(survival)
 
 
-def test_a_shared_cause_makes_links_fail_together():
+def test_a_shared_event_makes_links_fail_together():
     def given_event(events):
         return np.repeat(events[:, :1], 2, axis=1), np.ones((len(events), 2))
 

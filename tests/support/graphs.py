@@ -64,9 +64,9 @@ def reached_nodes(graph, sources, link_up, node_up):
 
 
 def component_labels(graph, link_up, node_up):
-    """Each node's part in one state, direction ignored."""
+    """Each node's connected component in one state, direction ignored."""
     labels = np.empty(graph.node_count, dtype=int)
-    parts = nx.weakly_connected_components(working_graph(graph, link_up, node_up))
-    for label, part in enumerate(parts):
-        labels[list(part)] = label
+    components = nx.weakly_connected_components(working_graph(graph, link_up, node_up))
+    for label, component in enumerate(components):
+        labels[list(component)] = label
     return labels

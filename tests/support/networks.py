@@ -54,7 +54,7 @@ def join(shapes, *, fields=None, system="local", **options):
 
 
 def count(network):
-    """Nodes, links and separate parts."""
+    """Nodes, links and connected components."""
     return network.graph.node_count, network.graph.link_count, int(network.component.max()) + 1
 
 

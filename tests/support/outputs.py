@@ -57,7 +57,7 @@ def list_names(result):
             waiting += [(home, item) for item in value]
         elif isinstance(value, dict):
             homes.setdefault(home, []).extend(value)
-            # These hold options, kinds of finding, and the result's own keys over again.
+            # These hold options, kinds of topology error, and the result's own keys over again.
             skipped = ("settings", "finding_counts", "without_edits")
             waiting += [(f"{home}.{key}", value[key]) for key in value if key not in skipped]
     return homes

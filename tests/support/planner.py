@@ -100,7 +100,7 @@ class Planner:
         self.press(bar.widgetForAction(self.tools.action_of[tool]))
 
     def click(self, xy, keys=PLAIN):
-        """Click a place on the map, given in frame metres."""
+        """Click a place on the map, given in projected metres."""
         QTest.mouseClick(self.canvas, LEFT, keys, self._pixel(xy))
         self.wait()
 

@@ -127,7 +127,7 @@ class Village:
         return nx.multi_source_dijkstra_path_length(graph, sources, weight="km") if sources else {}
 
     def count_components(self, graph):
-        return sum(bool(part & self.nodes) for part in nx.weakly_connected_components(graph))
+        return sum(bool(each & self.nodes) for each in nx.weakly_connected_components(graph))
 
     def reach(self, place, km=math.inf):
         return self.expect(lambda graph: self.distances(graph).get(place, math.nan) <= km)

@@ -19,14 +19,14 @@ from .base_candidates import Ranking, locate_candidates, rank_candidates
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """Its parts remember each area that they have seen, so a move costs only what it changes."""
+    """Each area's figures are cached, so a move costs only what it changes."""
 
     problem: Problem
     plan: Plan
     variants: Variants
     ranking: Ranking | None
     unedited: AreaEvaluator | None
-    """Judges areas without the what-if changes, where there are any."""
+    """Evaluates areas without the what-if changes, where there are any."""
     outlines: dict[AreaKey, shapely.Geometry] = field(default_factory=dict)
 
 

@@ -63,7 +63,7 @@ class Areas:
         return {"moves": to_plain(self.moves)}
 
     def reassign(self, nodes: ArrayLike, base_name: str, progress: Progress) -> Result:
-        """Hand nodes of the network over to a base, and judge again the areas that change."""
+        """Hand nodes of the network over to a base, and re-evaluate the areas that change."""
         places = self.search.problem.inputs.places
         if places.find_base(base_name) is None:
             choices = name_some(self.base_names)

@@ -1,4 +1,4 @@
-"""Sampling the breaks, and putting the result together."""
+"""Monte Carlo sampling of the breaks, and putting the result together."""
 
 import numpy as np
 
@@ -132,12 +132,12 @@ def _describe(found: Connectivity, ideal: Ideal, breaks: float) -> list[str]:
 
 
 def _colour_links(network: Network, found: Connectivity) -> Layer:
-    parted = (1 - found.links.mean).clip(0, 1)
+    disconnected = (1 - found.links.mean).clip(0, 1)
     # No link does better than the core, so the shared risk scale would give nearly all one colour.
-    breaks = np.unique(np.nanquantile(parted, [0.3, 0.55, 0.75, 0.9, 0.97]).round(3))
+    breaks = np.unique(np.nanquantile(disconnected, [0.3, 0.55, 0.75, 0.9, 0.97]).round(3))
     title, missing = tr("Chance of being parted from a random point"), tr("has no length")
     style = style_ranges("p_parted", title, breaks, percent=True, missing=missing)
-    features = network.link_frame(p_parted=parted, parted_err=found.links.error)
+    features = network.link_frame(p_parted=disconnected, parted_err=found.links.error)
     return Layer("links", tr("Links"), features, style)
 
 

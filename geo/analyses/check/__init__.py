@@ -1,4 +1,4 @@
-"""What is wrong with the way a network is drawn?"""
+"""Which topology errors does a network's drawing have?"""
 
 from ...options.base import option
 from ...options.common import NetworkOptions, SiteOptions

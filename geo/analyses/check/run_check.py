@@ -1,4 +1,4 @@
-"""Counting the network, and listing its faults."""
+"""Counting the network, and listing its topology errors."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The network and its demands, coloured by one picture."""
+"""The network and its demands, coloured by the result at one magnitude."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,30 +20,30 @@ def element_layers(
     hazard_model: CriticalDistanceModel,
     sites: Attachment,
     demands: Demands,
-    at_magnitude: MagnitudeResult,
+    result: MagnitudeResult,
     curve: Sequence[MagnitudeResult],
     yearly: Mapping[str, Floats],
 ) -> list[Layer]:
-    """Each picture of the `curve` adds a column. Those of `yearly` go to the places served."""
+    """Each magnitude of the `curve` adds a column. Those of `yearly` go to the places served."""
     network = hazard_model.network
-    link_error, node_error = np.split(at_magnitude.failure_error, [network.graph.link_count])
+    link_error, node_error = np.split(result.failure_error, [network.graph.link_count])
     link_cause, node_cause = np.split(
-        hazard_model.causes(at_magnitude.magnitude), [network.graph.link_count]
+        hazard_model.causes(result.magnitude), [network.graph.link_count]
     )
     tagged = {str(each.magnitude).replace(".", "_"): each for each in curve}
     links = network.link_frame(
-        p_fail=at_magnitude.link_failure,
+        p_fail=result.link_failure,
         fail_err=link_error,
-        crit_km=at_magnitude.link_km.max(axis=1),
+        crit_km=result.link_km.max(axis=1),
         cause=link_cause,
         **{f"fail_{tag}": each.link_failure for tag, each in tagged.items()},
     )
     servable = sites.supply.reach.undamaged[: network.graph.node_count]
     nodes = network.node_frame(
-        **_describe_supply(at_magnitude, at_magnitude.node_supply, servable),
-        p_fail=at_magnitude.node_failure,
+        **_describe_supply(result, result.node_supply, servable),
+        p_fail=result.node_failure,
         fail_err=node_error,
-        crit_km=at_magnitude.node_km,
+        crit_km=result.node_km,
         cause=node_cause,
         **(yearly if demands.are_nodes else {}),
         **{f"reach_{tag}": each.node_supply for tag, each in tagged.items()},
@@ -52,7 +52,7 @@ def element_layers(
     return [
         colour_links(links),
         Layer("nodes", tr("Nodes"), nodes, _style_cut_off(), "dot"),
-        *colour_demands(network, sites, demands, at_magnitude, **yearly, **by_magnitude),
+        *colour_demands(network, sites, demands, result, **yearly, **by_magnitude),
     ]
 
 
@@ -64,7 +64,7 @@ def colour_demands(
     network: Network,
     sites: Attachment,
     demands: Demands,
-    at_magnitude: MagnitudeResult,
+    result: MagnitudeResult,
     **columns: Floats,
 ) -> list[Layer]:
     """One layer, or none where the demands are the nodes."""
@@ -72,7 +72,7 @@ def colour_demands(
         return []
     features = sites.demands.to_features(
         network.projection,
-        **_describe_supply(at_magnitude, at_magnitude.demand_supply, sites.supply.servable),
+        **_describe_supply(result, result.demand_supply, sites.supply.servable),
         weight=sites.supply.weight,
         level=demands.level,
         **columns,
@@ -80,12 +80,10 @@ def colour_demands(
     return [Layer("demands", tr("Demands"), features, _style_cut_off())]
 
 
-def _describe_supply(
-    at_magnitude: MagnitudeResult, chance: Floats, servable: Bools
-) -> dict[str, Floats]:
+def _describe_supply(result: MagnitudeResult, chance: Floats, servable: Bools) -> dict[str, Floats]:
     return {
         "p_reach": chance,
-        "reach_err": np.where(servable, at_magnitude.precision.error(chance), 0),
+        "reach_err": np.where(servable, result.precision.error(chance), 0),
         "p_cut_off": np.where(servable, 1 - chance, np.nan),
     }
 

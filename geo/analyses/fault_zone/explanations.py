@@ -20,11 +20,11 @@ _BORING_BREAKS_GAL = (150, 200, 300, 450)
 
 
 def explain_failures(
-    hazard_model: CriticalDistanceModel, at_magnitude: MagnitudeResult, most: int, notes: Notes
+    hazard_model: CriticalDistanceModel, result: MagnitudeResult, most: int, notes: Notes
 ) -> list[Layer]:
     """The ground buffers and influence regions of the elements likeliest to fail."""
-    critical = hazard_model.critical_km(at_magnitude.magnitude).max(axis=1)
-    ranked = np.lexsort((-critical, -at_magnitude.failure))
+    critical = hazard_model.critical_km(result.magnitude).max(axis=1)
+    ranked = np.lexsort((-critical, -result.failure))
     ranked = ranked[critical[ranked] > 0]
     if 0 < most < len(ranked):
         notes.assume(
@@ -37,15 +37,15 @@ def explain_failures(
         )
     if not len(ranked := ranked[:most]):
         return []
-    elements, buffers = draw_buffers(hazard_model, at_magnitude.magnitude, ranked)
-    identities = _identify(hazard_model, at_magnitude.magnitude, elements)
+    elements, buffers = draw_buffers(hazard_model, result.magnitude, ranked)
+    identities = _identify(hazard_model, result.magnitude, elements)
     layers = [_buffer_layer(hazard_model.network.projection.make_features(buffers, identities))]
-    elements, regions = draw_regions(hazard_model, at_magnitude.magnitude, ranked)
+    elements, regions = draw_regions(hazard_model, result.magnitude, ranked)
     if len(elements):
         columns = {
-            **_identify(hazard_model, at_magnitude.magnitude, elements),
-            "p_fail": at_magnitude.failure[elements],
-            "fail_err": at_magnitude.failure_error[elements],
+            **_identify(hazard_model, result.magnitude, elements),
+            "p_fail": result.failure[elements],
+            "fail_err": result.failure_error[elements],
         }
         style = Plain(Swatch(tr("A rupture centred here breaks something"), RAMP[2]))
         features = hazard_model.network.projection.make_features(regions, columns)

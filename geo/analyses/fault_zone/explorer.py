@@ -127,13 +127,13 @@ class Explorer:
         """Layers and a sentence from few positions and with few columns, to keep up with a slider."""
         quick = copy(self)
         quick._points = spread_points(min(len(self._points), _SKETCH_POINTS))
-        at_magnitude, links = quick.at_magnitude(magnitude), self._bare_links.copy(deep=False)
-        links["p_fail"] = at_magnitude.link_failure
+        result, links = quick.at_magnitude(magnitude), self._bare_links.copy(deep=False)
+        links["p_fail"] = result.link_failure
         layers = [
             colour_links(links),
-            *colour_demands(self.network, self.sites, self.demands, at_magnitude),
+            *colour_demands(self.network, self.sites, self.demands, result),
         ]
-        return layers, at_magnitude.sentence
+        return layers, result.sentence
 
     def buffers(self, magnitude: float) -> Layer:
         """The outline of the ground buffers."""

@@ -17,31 +17,29 @@ Row = dict[str, Any]
 
 def list_curve(explorer: Explorer, by_magnitude: Sequence[MagnitudeResult]) -> list[Row]:
     """One point for each magnitude, in the order asked."""
-    points = {
-        at_magnitude.magnitude: _describe(explorer, at_magnitude) for at_magnitude in by_magnitude
-    }
+    points = {each.magnitude: _describe(explorer, each) for each in by_magnitude}
     return [points[magnitude] for magnitude in explorer.options.curve_magnitudes]
 
 
-def _describe(explorer: Explorer, at_magnitude: MagnitudeResult) -> Row:
+def _describe(explorer: Explorer, result: MagnitudeResult) -> Row:
     names, edges = explorer.demands.names, explorer.demands.edges
     point = {
-        "magnitude": at_magnitude.magnitude,
-        **summarise("reliability", at_magnitude.reliability),
-        **summarise("served", at_magnitude.served),
-        "can_fail": int(at_magnitude.can_fail.sum()),
-        "rupture_length_km": at_magnitude.rupture_km[0],
-        "rupture_width_km": at_magnitude.rupture_km[1],
+        "magnitude": result.magnitude,
+        **summarise("reliability", result.reliability),
+        **summarise("served", result.served),
+        "can_fail": int(result.can_fail.sum()),
+        "rupture_length_km": result.rupture_km[0],
+        "rupture_width_km": result.rupture_km[1],
         "levels": [
             {"level": level, "least_weight": edges[level], "most_weight": edges[level - 1]}
             | summarise("reliability", chance)
-            for level, chance in at_magnitude.levels.items()
+            for level, chance in result.levels.items()
         ],
     }
-    if at_magnitude.chosen:
-        point |= summarise("chosen_reliability", at_magnitude.chosen)
+    if result.chosen:
+        point |= summarise("chosen_reliability", result.chosen)
         point["chosen_demands"] = [
-            {"name": names[each], **summarise("reliability", at_magnitude.supply_of(each))}
+            {"name": names[each], **summarise("reliability", result.supply_of(each))}
             for each in explorer.chosen
         ]
     return point
@@ -83,12 +81,12 @@ def tabulate_curve(curve: Sequence[Row]) -> list[Sheet]:
 def chart_curve(
     explorer: Explorer, by_magnitude: Sequence[MagnitudeResult], before: Sequence[MagnitudeResult]
 ) -> list[Curves]:
-    """`before` holds the pictures without what-if edits, if there are any edits."""
+    """`before` holds the results without what-if edits, if there are any edits."""
     magnitudes, demands = (
-        [at_magnitude.magnitude for at_magnitude in by_magnitude],
+        [each.magnitude for each in by_magnitude],
         explorer.demands,
     )
-    exact = all(at_magnitude.reliability.exact for at_magnitude in (*by_magnitude, *before))
+    exact = all(each.reliability.exact for each in (*by_magnitude, *before))
     caption = "" if exact else tr("Bands show 95 % intervals; they may be too thin to see.")
 
     def trace(

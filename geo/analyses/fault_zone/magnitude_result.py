@@ -14,7 +14,7 @@ from ...support.text import format_percent
 
 @dataclass(frozen=True)
 class Precision:
-    """How a picture's chances were found."""
+    """How the chances at one magnitude were found."""
 
     points: int | None
     """None where they are exact."""

@@ -51,7 +51,7 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
     result = Result(
         network.projection,
         mapped.sentence,
-        exact=all(at_magnitude.reliability.exact for at_magnitude in (*by_magnitude, *before)),
+        exact=all(each.reliability.exact for each in (*by_magnitude, *before)),
         summary={
             "curve": curve,
             **summarise_demand(sites.supply.weight, sites.supply.servable),
@@ -90,7 +90,7 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
         result.sentences.insert(
             0, tr("Without your changes: {headline}", headline=before[focus].sentence)
         )
-    if not any(at_magnitude.can_fail.any() for at_magnitude in (*by_magnitude, *before)):
+    if not any(each.can_fail.any() for each in (*by_magnitude, *before)):
         result.headline = explorer.hazard_model.describe_harmless(magnitudes[-1])
         notes.warn(result.headline)
     _count_points(result, [*by_magnitude, *before])
@@ -135,16 +135,16 @@ def _run_magnitudes(
 
 
 def _choose_focus(by_magnitude: Sequence[MagnitudeResult], wanted: float | None) -> int:
-    """The picture to map. Among equals, the strongest that spares all, or the weakest that does not."""
+    """The result to map. Among equals, the strongest that spares all, or the weakest that does not."""
     if wanted is not None:
-        return [at_magnitude.magnitude for at_magnitude in by_magnitude].index(wanted)
-    margin = np.array([at_magnitude.reliability.value for at_magnitude in by_magnitude]) - 0.5
+        return [each.magnitude for each in by_magnitude].index(wanted)
+    margin = np.array([each.reliability.value for each in by_magnitude]) - 0.5
     equals = np.flatnonzero(np.abs(margin) == np.abs(margin).min())
     return int(next((each for each in equals if margin[each] < 0), equals[-1]))
 
 
 def _add_paths(
-    result: Result, explorer: Explorer, at_magnitude: MagnitudeResult, asked: np.ndarray
+    result: Result, explorer: Explorer, mapped: MagnitudeResult, asked: np.ndarray
 ) -> None:
     if len(asked) > 1:
         explorer.notes.warn(
@@ -155,8 +155,8 @@ def _add_paths(
     among = next(
         group for group in (asked, explorer.chosen, explorer.trial.groups[0]) if len(group)
     )
-    loss = explorer.demands.weight * (1 - at_magnitude.demand_supply)
-    view = explorer.redundancy(int(among[loss[among].argmax()]), at_magnitude.magnitude)
+    loss = explorer.demands.weight * (1 - mapped.demand_supply)
+    view = explorer.redundancy(int(among[loss[among].argmax()]), mapped.magnitude)
     result.layers += [
         layer for layer in (view.layer, view.node_layer, view.demand_layer) if len(layer.features)
     ]
@@ -193,7 +193,7 @@ def _list_maps(magnitude: float, places: str) -> list[MapView]:
 
 
 def _count_points(result: Result, by_magnitude: Sequence[MagnitudeResult]) -> None:
-    if points := max(at_magnitude.precision.points or 0 for at_magnitude in by_magnitude):
+    if points := max(each.precision.points or 0 for each in by_magnitude):
         result.summary["samples"] = points
         result.sentences.append(
             tr(

@@ -37,16 +37,16 @@ def zone_layer(explorer: Explorer) -> Layer:
 
 
 def add_ruptures(
-    result: Result, explorer: Explorer, at_magnitude: MagnitudeResult, progress: Progress
+    result: Result, explorer: Explorer, mapped: MagnitudeResult, progress: Progress
 ) -> None:
     """Add the coloured zone and the worst rupture."""
     magnitude, projection, total = (
-        at_magnitude.magnitude,
+        mapped.magnitude,
         result.projection,
         explorer.demands.weight.sum(),
     )
-    grid, squares = _divide(explorer.zone.drawn, np.array(at_magnitude.rupture_km))
-    positions = np.vstack([grid, at_magnitude.positions])
+    grid, squares = _divide(explorer.zone.drawn, np.array(mapped.rupture_km))
+    positions = np.vstack([grid, mapped.positions])
     cut_off = explorer.cut_off_at(magnitude, positions, progress)
     if explorer.trial.overrides.is_random:
         explorer.notes.assume(

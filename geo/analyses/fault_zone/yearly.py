@@ -35,7 +35,7 @@ class Yearly:
         """Fill in the magnitudes between those that are `known`."""
         options, at_hand = (
             explorer.options,
-            {at_magnitude.magnitude: at_magnitude for at_magnitude in known},
+            {each.magnitude: each for each in known},
         )
         by_magnitude = []
         for magnitude in spread_magnitudes(min(options.magnitude), max(options.magnitude)).tolist():
@@ -68,7 +68,7 @@ class Yearly:
 
     def add_to(self, result: Result) -> None:
         result.exact &= len(self.by_magnitude) == 1
-        if points := max(at_magnitude.precision.points or 0 for at_magnitude in self.by_magnitude):
+        if points := max(each.precision.points or 0 for each in self.by_magnitude):
             result.summary["samples"] = points
         groups = [("yearly", tr("Some demand"), [each.reliability for each in self.by_magnitude])]
         if chosen := [each.chosen for each in self.by_magnitude if each.chosen]:
@@ -81,7 +81,7 @@ class Yearly:
 
     def _describe(self, kept: ArrayLike, errors: ArrayLike) -> dict[str, Floats]:
         """Yearly figures, from the chance of keeping supply at each magnitude."""
-        magnitudes = np.array([at_magnitude.magnitude for at_magnitude in self.by_magnitude])
+        magnitudes = np.array([each.magnitude for each in self.by_magnitude])
         loss, step_bound = average_over_magnitudes(magnitudes, 1 - np.array(kept), self.b_value)
         error, _ = average_over_magnitudes(magnitudes, np.array(errors), self.b_value)
         spread = step_bound + Z95 * error

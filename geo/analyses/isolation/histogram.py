@@ -1,4 +1,4 @@
-"""How many parts the network falls into, state by state."""
+"""The distribution of the number of connected components."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Sampling the damage, and putting the result together."""
+"""Monte Carlo sampling of the damage, and putting the result together."""
 
 from ....reliability.arrays import Floats
 from ....reliability.estimates import share_error

@@ -1,4 +1,4 @@
-"""The layers and tables of links and of terminals."""
+"""Layers and tables: the Birnbaum importance of links, and the reliability of each terminal."""
 
 import geopandas as gpd
 import numpy as np
@@ -27,11 +27,13 @@ from ...support.notes import Notes, name_some
 from .question import Question
 
 LISTED_LINKS = 20
+MOST_CIRCLES = 400
+"""More places than this are drawn as dots."""
 
 
 def add_importance(result: Result, question: Question, found: Importance, notes: Notes) -> None:
     survival, title = question.damage.average_link_survival, tr("Importance of each link")
-    # With a shared cause, a link tends to fail just when it matters, so no such product holds.
+    # Under a shared event, a link tends to fail just when it matters, so no such product holds.
     failure = np.nan if question.damage.given_event else 1 - survival
     gain, gain_error = found.value * failure, found.error * failure
     features = _link_features(
@@ -123,10 +125,6 @@ def _link_features(question: Question, **columns: ArrayLike) -> gpd.GeoDataFrame
     return features
 
 
-MOST_CIRCLES = 400
-"""More places than this are drawn as dots."""
-
-
 def add_places(result: Result, question: Question, weakest: Weakest | None) -> None:
     attainable = question.attainable
     columns: dict[str, ArrayLike] = {"reachable": attainable.astype(np.int64)}
@@ -152,8 +150,8 @@ def add_unreachable(result: Result, question: Question, notes: Notes) -> None:
     """Map the places that can never be reached, and list the groups that they form."""
     graph, lost = question.split.graph, np.flatnonzero(~question.attainable)
     standing = question.damage.link_survival > 0
-    part = graph.keep_links(standing).label_components()[question.terminals[lost]]
-    _, first, size = np.unique(part, return_index=True, return_counts=True)
+    component = graph.keep_links(standing).label_components()[question.terminals[lost]]
+    _, first, size = np.unique(component, return_index=True, return_counts=True)
     order = np.argsort(-size, kind="stable")
     example, size = lost[first[order]], size[order]
     features, title = _place_features(question), tr("Places that can never be reached")

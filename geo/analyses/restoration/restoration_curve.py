@@ -104,7 +104,7 @@ def summarise_curve(
 
 
 def describe_day(curve: RestorationCurve, day: float) -> str:
-    """A sentence about one of the course's days."""
+    """A sentence about one of the curve's days."""
     at = np.searchsorted(curve.days, day)
     share = format_share(curve.served[at], curve.error[at])
     return tr("Day {day:,.10g}: {share} have service.", day=day, share=share)

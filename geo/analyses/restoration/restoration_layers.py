@@ -16,6 +16,8 @@ from ...support.language import tr
 from ...support.notes import Notes
 from .restoration_inputs import Setting
 
+_MOST_ROWS = 100
+
 
 def add_places(
     result: Result, setting: Setting, restoration: RestorationResult, days: Sequence[float]
@@ -80,9 +82,6 @@ def _describe_days(times: Times, days: Sequence[float]) -> dict[str, Floats]:
 def _style_days(field: str, title: str, days: Floats) -> Ranges:
     missing = tr("cut off even without damage")
     return style_ranges(field, title, choose_breaks(float(np.nanmax(days))), missing=missing)
-
-
-_MOST_ROWS = 100
 
 
 def add_order(

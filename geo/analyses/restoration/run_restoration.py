@@ -94,7 +94,7 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
 def _calculate(
     problem: Problem, plan: Plan, options: RestorationOptions, notes: Notes, progress: Progress
 ) -> RestorationResult | None:
-    """The outlook without sampling, where Hoshiya's formulas hold."""
+    """The result without sampling, where Hoshiya's formulas hold."""
     if plan.strategy == "crews" or problem.damage.given_event or problem.days_per_break:
         return None
     tree = find_tree(problem, sequential=plan.strategy == "sequential")

@@ -38,7 +38,7 @@ def list_candidates(
     upgraded = _read_per_row(network, rows, options.upgraded_survival, high=1)[network.row]
     if isinstance(options.upgraded_survival, str):
         upgraded = np.where(rows[network.row], upgraded**network.share, 0)
-    # Under a shared cause, even a link that beats the upgrade on average has its bad days.
+    # Under a shared event, even a link that beats the upgrade on average has its bad days.
     to_beat = 0 if damage.given_event else damage.link_survival
     helped = weak & (upgraded > to_beat)
     if not rows.any():

@@ -34,7 +34,7 @@ class Objective:
     """Ends the headline."""
 
     def read(self, score: Estimate) -> Estimate:
-        """A score as the figure that people know: parts, demand cut off, or reliability."""
+        """A score as the figure that people know: components, demand cut off, or reliability."""
         return score if self.name == "reliability" else score.scaled(-1)
 
     def publish(self, score: Estimate) -> Estimate:

@@ -30,7 +30,7 @@ _TILE_PX, _MOST_IN_VIEW, _MOST_IN_MEMORY = 256, 120, 400
 
 
 class Background(QObject):
-    """Each web-Mercator tile is bent into the map's frame by its four corners."""
+    """Each web-Mercator tile is bent into the map's projection by its four corners."""
 
     def __init__(self, canvas: MapCanvas, messages: MessageBar, preferences: Preferences) -> None:
         super().__init__(canvas)
@@ -167,7 +167,7 @@ def _list_tiles(view: Viewport, to_web: Transformer, max_zoom: int) -> list[Tile
 
 
 def _locate_corners(tile: Tile, to_web: Transformer) -> np.ndarray:
-    """Clockwise from the north-west, in the frame."""
+    """Clockwise from the north-west, in projected metres."""
     zoom, column, row = tile
     x = ((column + np.array([0, 1, 1, 0])) / 2**zoom - 0.5) * _WORLD_M
     y = (0.5 - (row + np.array([0, 0, 1, 1])) / 2**zoom) * _WORLD_M

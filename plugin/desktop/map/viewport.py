@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from ....reliability.arrays import Floats
 
 Bounds = tuple[float, float, float, float]
-"""West, south, east and north, in frame metres."""
+"""West, south, east and north, in projected metres."""
 _FINEST_M, _COARSEST_M = 0.005, 20_000.0
 
 
 @dataclass(frozen=True)
 class Viewport:
-    """A size in pixels, the frame point in its middle, and the metres that a pixel covers."""
+    """A size in pixels, the projected point in its middle, and the metres that a pixel covers."""
 
     width: int
     height: int

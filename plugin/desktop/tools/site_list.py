@@ -91,7 +91,7 @@ class SiteList:
         return {"x": x, "y": y}
 
     def locate(self, sites: list[Site]) -> Floats:
-        """Where they lie in the frame."""
+        """Where they lie in projected metres."""
         return self._network.projection.to_metres(
             np.array([(site["x"], site["y"]) for site in sites])
         )

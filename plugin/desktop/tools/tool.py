@@ -29,7 +29,7 @@ class Context:
 
 
 class Tool(QWidget):
-    """The widget is the tool's bar above the map. Places are in frame metres."""
+    """The widget is the tool's bar above the map. Places are in projected metres."""
 
     pointer = Qt.CursorShape.CrossCursor
     command = FIRST_COMMAND

@@ -29,7 +29,7 @@ Loaded = tuple[FaultZone, Explorer | InputError | None]
 
 class ZoneSource(QObject):
     outdated = Signal()
-    """What was loaded no longer holds. Unless the lane is busy, there is no zone now."""
+    """What was loaded no longer holds. Unless the worker is busy, there is no zone now."""
     loaded = Signal(object)
 
     def __init__(self, workbench: Workbench, parent: QObject) -> None:

@@ -42,7 +42,7 @@ def test_a_day_of_an_old_restoration_is_not_exported(based, answer_dialog, tmp_p
     assert "no up-to-date result" in based.message
 
 
-def test_a_zones_picture_goes_when_its_settings_no_longer_work(based, tmp_path):
+def test_a_zones_result_goes_when_its_settings_no_longer_work(based, tmp_path):
     based.take(based.tools.zone)
     based.drag((-15_000, 5000), (0, 5000), (15_000, 5000))
     based.fill(critical_distance=5)

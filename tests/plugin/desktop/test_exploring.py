@@ -65,7 +65,7 @@ def test_a_layer_can_be_hidden(based):
     assert not is_drawn()
 
 
-def test_a_listed_fault_zooms_to_its_place(planner, tmp_path):
+def test_a_listed_topology_error_zooms_to_its_place(planner, tmp_path):
     planner.open(write_shapes(tmp_path / "gap.gpkg", ["0 0,3000 0", "3000.4 0,4000 0"]))
     tree = planner.topology_errors.tree
     kind = tree.visualItemRect(tree.topLevelItem(0))

@@ -91,7 +91,7 @@ def test_a_close_look_outlasts_the_fault_zone(zoned):
     assert zoned.canvas.view.bounds[2] == pytest.approx(close[2], abs=50)
 
 
-def test_a_figure_is_never_parted_from_its_error(based):
+def test_a_figure_is_never_separated_from_its_error(based):
     assert " ± " in based.run().headline
     for label in (based.answer.headline, based.answer.sentences):
         assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in label.text()

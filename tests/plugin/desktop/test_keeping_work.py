@@ -209,7 +209,7 @@ def replace_run(monkeypatch, run):
     )
 
 
-def test_a_fault_in_the_program_is_a_message(planner, street, monkeypatch):
+def test_a_bug_in_the_program_is_a_message(planner, street, monkeypatch):
     planner.open(street)
     replace_run(monkeypatch, lambda *_: 1 / 0)
     planner.press(planner.question.run_button)

@@ -189,7 +189,7 @@ def test_a_model_feeds_an_algorithm_and_uses_its_layer(qgis, streets, tmp_path):
             {"INPUT_LAYER": ["cut", "MAIN_LAYER"], "FIELD_NAME": "cut_freq"},
         ),
     )
-    # A link of a ring parts it when it fails together with any of the other seven.
+    # A link of a ring disconnects it when it fails together with any of the other seven.
     assert results["mean"]["COUNT"] == 8
     assert results["mean"]["MEAN"] == pytest.approx(0.5 * (1 - 0.5**7), abs=0.01)
 
