@@ -15,30 +15,30 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from .arrays import Words
 from .chunks import WORDS
 
-Row = Any
+BitVector = Any
 _VECTOR = ir.VectorType(ir.IntType(64), WORDS)
 _WHOLE = ir.IntType(64 * WORDS)
 _WORDS = types.Array(types.uint64, 2, "C")
 
 
-class _RowType(types.Type):
+class _BitVectorType(types.Type):
     pass
 
 
-_ROW = _RowType("BitVector")
+_BIT_VECTOR = _BitVectorType("BitVector")
 
 
-@register_model(_RowType)
-class _RowModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _RowType) -> None:
+@register_model(_BitVectorType)
+class _BitVectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _BitVectorType) -> None:
         super().__init__(manager, kind, _VECTOR)
 
 
-def _define(operation: Callable[..., Any], instruction: str, *operands: _RowType) -> None:
+def _define(operation: Callable[..., Any], instruction: str, *operands: _BitVectorType) -> None:
     def choose_type(context: Any) -> Any:
         if len(operands) == 1:
-            return lambda row: _ROW if row == _ROW else None
-        return lambda left, right: _ROW if left == right == _ROW else None
+            return lambda row: _BIT_VECTOR if row == _BIT_VECTOR else None
+        return lambda left, right: _BIT_VECTOR if left == right == _BIT_VECTOR else None
 
     type_callable(operation)(choose_type)
     lower_builtin(operation, *operands)(
@@ -46,13 +46,13 @@ def _define(operation: Callable[..., Any], instruction: str, *operands: _RowType
     )
 
 
-_define(operator.and_, "and_", _ROW, _ROW)
-_define(operator.or_, "or_", _ROW, _ROW)
-_define(operator.xor, "xor", _ROW, _ROW)
-_define(operator.add, "add", _ROW, _ROW)
-_define(operator.lshift, "shl", _ROW, _ROW)
-_define(operator.rshift, "lshr", _ROW, _ROW)
-_define(operator.invert, "not_", _ROW)
+_define(operator.and_, "and_", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.or_, "or_", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.xor, "xor", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.add, "add", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.lshift, "shl", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.rshift, "lshr", _BIT_VECTOR, _BIT_VECTOR)
+_define(operator.invert, "not_", _BIT_VECTOR)
 
 
 def _locate(context: Any, builder: Any, words: Any, index: Any) -> Any:
@@ -65,7 +65,7 @@ def _load(_typing: Any, _words: Any, _index: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return builder.load(_locate(context, builder, *args), align=8)
 
-    return _ROW(_WORDS.copy(readonly=True), types.intp), generate
+    return _BIT_VECTOR(_WORDS.copy(readonly=True), types.intp), generate
 
 
 @intrinsic
@@ -73,7 +73,7 @@ def _store(_typing: Any, _words: Any, _index: Any, _row: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, args: Any) -> None:
         builder.store(args[2], _locate(context, builder, *args[:2]), align=8)
 
-    return types.void(_WORDS, types.intp, _ROW), generate
+    return types.void(_WORDS, types.intp, _BIT_VECTOR), generate
 
 
 @intrinsic
@@ -82,7 +82,7 @@ def _repeat(_typing: Any, _word: Any) -> Any:
         first = builder.insert_element(_VECTOR(None), args[0], ir.IntType(32)(0))
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)(None))
 
-    return _ROW(types.uint64), generate
+    return _BIT_VECTOR(types.uint64), generate
 
 
 @intrinsic
@@ -90,14 +90,14 @@ def _has_bits(_typing: Any, _row: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.bitcast(args[0], _WHOLE), _WHOLE(0))
 
-    return types.boolean(_ROW), generate
+    return types.boolean(_BIT_VECTOR), generate
 
 
-load = cast(Callable[[Words, int], Row], _load)
+load = cast(Callable[[Words, int], BitVector], _load)
 """A row of a contiguous array that is WORDS wide. Neither width nor index is checked."""
-store = cast(Callable[[Words, int, Row], None], _store)
+store = cast(Callable[[Words, int, BitVector], None], _store)
 """Overwrite a row of such an array."""
-repeat = cast(Callable[[Any], Row], _repeat)
+repeat = cast(Callable[[Any], BitVector], _repeat)
 """The row that has this word in every column."""
-has_bits = cast(Callable[[Row], bool], _has_bits)
+has_bits = cast(Callable[[BitVector], bool], _has_bits)
 """Whether any bit of a row is set."""

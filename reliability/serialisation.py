@@ -19,7 +19,7 @@ _SMALLEST_PIECE = 4096
 _ABANDONED_SECONDS = 3600
 
 
-class Label(NamedTuple):
+class TaskKey(NamedTuple):
     """All that a worker needs to find a task among the pieces that it holds."""
 
     sender: str
@@ -27,7 +27,7 @@ class Label(NamedTuple):
     """The pickle, and then its arrays."""
 
 
-class Done(NamedTuple):
+class TaskOutcomes(NamedTuple):
     """The outcomes of a few items, and what they cost."""
 
     outcomes: bytes
@@ -37,8 +37,8 @@ class Done(NamedTuple):
         return pickle.loads(self.outcomes)
 
 
-def pack(task: Callable[[Any], Any], sender: str) -> tuple[Label, dict[str, memoryview]]:
-    """A task's label, and its pieces by name. The arrays are not copied."""
+def pack(task: Callable[[Any], Any], sender: str) -> tuple[TaskKey, dict[str, memoryview]]:
+    """A task's key, and its pieces by name. The arrays are not copied."""
     arrays = []
 
     def stays_inside(buffer: pickle.PickleBuffer) -> bool:
@@ -50,53 +50,53 @@ def pack(task: Callable[[Any], Any], sender: str) -> tuple[Label, dict[str, memo
     rest = pickle.dumps(task, protocol=5, buffer_callback=stays_inside)
     pieces = [memoryview(rest), *arrays]
     names = tuple(hashlib.sha256(piece).hexdigest()[:32] for piece in pieces)
-    return Label(sender, names), dict(zip(names, pieces, strict=True))
+    return TaskKey(sender, names), dict(zip(names, pieces, strict=True))
 
 
 # The rest runs on the workers.
 
 
 @dataclass
-class _Shelf:
+class _TaskCache:
     """What one sender has left with this worker."""
 
     pieces: dict[str, bytearray] = field(default_factory=dict)
-    latest: tuple[Label, Callable[[Any], Any]] | None = None
+    latest: tuple[TaskKey, Callable[[Any], Any]] | None = None
     used: float = field(default_factory=time.monotonic)
 
-    def open(self, label: Label) -> Callable[[Any], Any]:
+    def open(self, task_key: TaskKey) -> Callable[[Any], Any]:
         """Unpickle a task once, so that whatever it prepares on first use is kept."""
         latest, self.used = self.latest, time.monotonic()
-        if latest is None or latest[0] != label:
-            rest, *arrays = (self.pieces[name] for name in label.pieces)
-            latest = self.latest = label, pickle.loads(rest, buffers=arrays)
+        if latest is None or latest[0] != task_key:
+            rest, *arrays = (self.pieces[name] for name in task_key.pieces)
+            latest = self.latest = task_key, pickle.loads(rest, buffers=arrays)
         return latest[1]
 
 
-_shelves: dict[str, _Shelf] = {}
+_caches: dict[str, _TaskCache] = {}
 
 
-def find_missing(label: Label) -> frozenset[str]:
+def find_missing(task_key: TaskKey) -> frozenset[str]:
     """The pieces that this worker has yet to receive."""
-    return frozenset(label.pieces).difference(_shelves.get(label.sender, _Shelf()).pieces)
+    return frozenset(task_key.pieces).difference(_caches.get(task_key.sender, _TaskCache()).pieces)
 
 
 def receive(sender: str, pieces: dict[str, bytearray]) -> None:
     """Keep these pieces, and drop those of any sender that died without a word."""
-    for other, shelf in list(_shelves.items()):
-        if other != sender and time.monotonic() - shelf.used > _ABANDONED_SECONDS:
+    for other, cache in list(_caches.items()):
+        if other != sender and time.monotonic() - cache.used > _ABANDONED_SECONDS:
             forget(other)
-    _shelves.setdefault(sender, _Shelf()).pieces.update(pieces)
+    _caches.setdefault(sender, _TaskCache()).pieces.update(pieces)
 
 
-def run_items(label: Label, items: Sequence[Any]) -> Done | None:
+def run_items(task_key: TaskKey, items: Sequence[Any]) -> TaskOutcomes | None:
     """Run a task on each item. A worker that lacks the task, being new, gives None."""
-    if find_missing(label):
+    if find_missing(task_key):
         return None
-    task, started = _shelves[label.sender].open(label), time.perf_counter()
+    task, started = _caches[task_key.sender].open(task_key), time.perf_counter()
     outcomes = pickle.dumps([task(item) for item in items], protocol=5)
-    return Done(outcomes, time.perf_counter() - started)
+    return TaskOutcomes(outcomes, time.perf_counter() - started)
 
 
 def forget(sender: str) -> None:
-    _shelves.pop(sender, None)
+    _caches.pop(sender, None)

@@ -15,7 +15,7 @@ from distributed import Client, KilledWorker
 from ...reliability import serialisation
 from ...reliability.chunks import Item, Outcome
 from ...reliability.progress import Progress
-from ...reliability.serialisation import Done, Label
+from ...reliability.serialisation import TaskKey, TaskOutcomes
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.version import program_version
@@ -57,15 +57,15 @@ class DaskCluster:
         self, task: Callable[[Item], Outcome], items: Iterable[Item], *, progress: Progress
     ) -> Generator[Outcome, None, None]:
         """As `chunks.map_in_order`. Two groups of items are in flight for each worker's thread."""
-        label, pieces = serialisation.pack(task, self._sender)
+        task_key, pieces = serialisation.pack(task, self._sender)
         waiting, group_size = iter(items), 1
-        running: deque[tuple[list[Item], Future[Done | None]]] = deque()
+        running: deque[tuple[list[Item], Future[TaskOutcomes | None]]] = deque()
 
-        def submit(group: list[Item]) -> tuple[list[Item], Future[Done | None]]:
-            return group, self._executor.submit(serialisation.run_items, label, group)
+        def submit(group: list[Item]) -> tuple[list[Item], Future[TaskOutcomes | None]]:
+            return group, self._executor.submit(serialisation.run_items, task_key, group)
 
         with self._explaining_failures():
-            self._deliver(label, pieces)
+            self._deliver(task_key, pieces)
             while True:
                 room = 2 * max(self._count_threads(), 1)
                 while len(running) < room and (group := list(islice(waiting, group_size))):
@@ -74,7 +74,7 @@ class DaskCluster:
                     return
                 group, future = running[0]
                 if (done := self._await(future, progress)) is None:
-                    self._deliver(label, pieces)
+                    self._deliver(task_key, pieces)
                     running = deque(
                         submit(group) if _came_back_undone(future) else (group, future)
                         for group, future in running
@@ -93,11 +93,11 @@ class DaskCluster:
                 self._client.run(serialisation.forget, self._sender, on_error="ignore")
         self._client.close()
 
-    def _deliver(self, label: Label, pieces: dict[str, memoryview]) -> None:
+    def _deliver(self, task_key: TaskKey, pieces: dict[str, memoryview]) -> None:
         """Send each worker the pieces that it lacks. The scheduler copies them to its equals."""
         lacking = defaultdict(list)
         workers = self._check_versions()
-        for worker, names in self._run(workers, serialisation.find_missing, label).items():
+        for worker, names in self._run(workers, serialisation.find_missing, task_key).items():
             if names:
                 lacking[names].append(worker)
         for names, workers in lacking.items():
@@ -134,7 +134,9 @@ class DaskCluster:
                 )
         return workers
 
-    def _await(self, future: Future[Done | None], progress: Progress) -> Done | None:
+    def _await(
+        self, future: Future[TaskOutcomes | None], progress: Progress
+    ) -> TaskOutcomes | None:
         staffed = time.monotonic()
         while not wait([future], _POLL_SECONDS).done:
             progress.check()
@@ -182,11 +184,11 @@ class DaskCluster:
             ) from None
 
 
-def _came_back_undone(future: Future[Done | None]) -> bool:
+def _came_back_undone(future: Future[TaskOutcomes | None]) -> bool:
     return future.done() and not future.exception() and future.result() is None
 
 
-def _resize(size: int, done: Done) -> int:
+def _resize(size: int, done: TaskOutcomes) -> int:
     """The size for the next group, from the cost of the last."""
     fullness = max(done.seconds / _GROUP_SECONDS, len(done.outcomes) / _GROUP_BYTES, 1 / 4)
     return max(int(size / fullness), 1)

@@ -13,7 +13,7 @@ _AT_NODE_M, _AT_NODE_SHARE = 0.5, 0.01
 """A site this near a link's end is on the node. Just inside, it would fail with that one link."""
 
 
-class Spots(NamedTuple):
+class SnappedPoints(NamedTuple):
     """For each place: a link, the fraction along it, and how far away that is."""
 
     link: Ints
@@ -21,7 +21,7 @@ class Spots(NamedTuple):
     distance_m: Floats
 
 
-def find_nearest(network: Network, points: np.ndarray) -> Spots:
+def find_nearest(network: Network, points: np.ndarray) -> SnappedPoints:
     """The nearest spot to each point. A missing point is infinitely far away."""
     (point, candidate), distance = network.tree.query_nearest(points, return_distance=True)
     # Ties go by place, so that the order of the features has no say.
@@ -39,19 +39,19 @@ def find_nearest(network: Network, points: np.ndarray) -> Spots:
     fraction[point] = np.where(
         at_node, along > length / 2, along / np.maximum(length, SAME_PLACE_M)
     )
-    return Spots(link, fraction, distance_m)
+    return SnappedPoints(link, fraction, distance_m)
 
 
-def find_link_ends(network: Network, nodes: Ints) -> Spots:
+def find_link_ends(network: Network, nodes: Ints) -> SnappedPoints:
     """Each node as the end of one of its links."""
     graph = network.graph
     end = np.zeros(graph.node_count, dtype=np.int64)
     end[np.concatenate([graph.tail, graph.head])] = np.arange(2 * graph.link_count)
     at_head, link = np.divmod(end[nodes], graph.link_count)
-    return Spots(link, at_head.astype(np.float64), np.zeros(len(nodes)))
+    return SnappedPoints(link, at_head.astype(np.float64), np.zeros(len(nodes)))
 
 
-def cover_areas(network: Network, areas: np.ndarray) -> tuple[Ints, np.ndarray, Spots]:
+def cover_areas(network: Network, areas: np.ndarray) -> tuple[Ints, np.ndarray, SnappedPoints]:
     """A point on each node in each area, with the area's number and the point's spot.
 
     An area without a node gets the one point where it comes nearest to the network.
@@ -68,5 +68,5 @@ def cover_areas(network: Network, areas: np.ndarray) -> tuple[Ints, np.ndarray, 
     )
 
     both = zip(find_link_ends(network, linked[inside]), find_nearest(network, closest), strict=True)
-    spots = Spots._make(map(np.concatenate, both))
+    spots = SnappedPoints._make(map(np.concatenate, both))
     return np.concatenate([area, bare]), np.concatenate([nodes[inside], closest]), spots

@@ -27,7 +27,7 @@ class SharedDamage:
         if whole.given_event is None:
             return Damage(*survival)
         given_event = partial(_select, whole.given_event, links, nodes)
-        return _Part(*survival, given_event, whole=self, links=links, nodes=nodes)
+        return _AreaDamage(*survival, given_event, whole=self, links=links, nodes=nodes)
 
     def draw(self, chunk: Chunk) -> States:
         states = self._drawn.get(chunk) or self._damage.draw(chunk)
@@ -37,7 +37,7 @@ class SharedDamage:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Part(Damage):
+class _AreaDamage(Damage):
     whole: SharedDamage
     links: Ints
     nodes: Ints

@@ -7,7 +7,7 @@ from ..arrays import Floats
 from ..damage import Damage
 from ..graph import Graph
 from ..progress import Progress
-from .budget import Budget, Meter
+from .budget import Budget, WorkMeter
 from .chance import Chance, both, trace_slopes
 from .k_terminal import Piece, Problem, pose
 from .measures import Importance, Reliability
@@ -36,7 +36,7 @@ def assess(
     0.972
     """
     problem = Problem.of(graph, damage, terminals, sources)
-    meter = Meter(budget or Budget(), progress or Progress())
+    meter = WorkMeter(budget or Budget(), progress or Progress())
     return _assess(problem, damage, meter, seed, slopes=False).reliability
 
 
@@ -57,7 +57,7 @@ def assess_links(
     [0.5, 0.9]
     """
     problem = Problem.of(graph, damage, terminals, sources)
-    meter = Meter(budget or Budget(), progress or Progress())
+    meter = WorkMeter(budget or Budget(), progress or Progress())
     found = _assess(problem, damage, meter, seed, slopes=True)
     simpler = problem.certain[: graph.link_count].any() or problem.graph.oneway.any()
     if found.reliability.exact or damage.given_event or not simpler:
@@ -69,7 +69,7 @@ def assess_links(
 
 
 def _assess(
-    problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool
+    problem: Problem, damage: Damage, meter: WorkMeter, seed: int, *, slopes: bool
 ) -> Importance:
     links = problem.graph.link_count
     if damage.given_event:

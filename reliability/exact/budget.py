@@ -33,7 +33,7 @@ class OverBudget(Exception):
     """The exact method would take more work or memory than it may."""
 
 
-class Meter:
+class WorkMeter:
     """Counts work against a budget, and notices cancelling as it does so."""
 
     def __init__(self, budget: Budget, progress: Progress) -> None:
@@ -41,9 +41,9 @@ class Meter:
         self.spent = 0.0
         self.progress = progress
 
-    def share(self, work: float) -> Meter:
+    def share(self, work: float) -> WorkMeter:
         """A fresh meter with this much work."""
-        return Meter(replace(self.budget, work=work), self.progress)
+        return WorkMeter(replace(self.budget, work=work), self.progress)
 
     @property
     def left(self) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Ints
 from ..compiled import kernel
 from ..graph import Graph
-from .budget import Meter
+from .budget import WorkMeter
 from .k_terminal import Link, Piece
 
 NOBODY = -1
@@ -56,7 +56,7 @@ def split_blocks(piece: Piece) -> list[Piece] | None:
     return [piece.subpiece(links[first], names[parent[first]], terminals) for first in firsts]
 
 
-def find_sides(block: Piece, meter: Meter) -> list[Side]:
+def find_sides(block: Piece, meter: WorkMeter) -> list[Side]:
     """Sides that do not overlap, and that each act as one link between their ends.
 
     A side does so if it holds no terminal, or if both its ends must be reached anyway.
@@ -82,7 +82,7 @@ def find_sides(block: Piece, meter: Meter) -> list[Side]:
     return sides
 
 
-def _separations(graph: Graph, meter: Meter) -> Iterator[tuple[tuple[int, int], Ints]]:
+def _separations(graph: Graph, meter: WorkMeter) -> Iterator[tuple[tuple[int, int], Ints]]:
     """Pairs of nodes, with the smaller half that each separates from the root."""
     for skipped in range(graph.node_count):
         meter.spend(200 + graph.link_count / 2)

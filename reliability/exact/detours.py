@@ -11,7 +11,7 @@ from ..graph import Graph
 _ROUNDING = 1e-9
 
 
-class Restricted(NamedTuple):
+class RestrictedNetwork(NamedTuple):
     graph: Graph
     """Links keep their numbers. One that may not be used at all becomes a ring, which joins nothing."""
     forwards: Bools
@@ -19,7 +19,9 @@ class Restricted(NamedTuple):
     backwards: Bools
 
 
-def restrict_detours(graph: Graph, length: Floats, sources: Ints, limit: float) -> Restricted:
+def restrict_detours(
+    graph: Graph, length: Floats, sources: Ints, limit: float
+) -> RestrictedNetwork:
     """Permit a link towards a node only if the shortest route from a source that arrives by it is
     at most `limit` times the shortest route of all.
 
@@ -32,4 +34,4 @@ def restrict_detours(graph: Graph, length: Floats, sources: Ints, limit: float) 
     tail = np.where(forwards, graph.tail, graph.head)
     head = np.where(backwards & ~forwards, graph.tail, graph.head)
     permitted = Graph(graph.node_count, tail, head, forwards != backwards)
-    return Restricted(permitted, forwards, backwards)
+    return RestrictedNetwork(permitted, forwards, backwards)

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Words
 from ..compiled import NO_BITS, kernel
 from . import ancestors, partitions
-from .budget import Meter
+from .budget import WorkMeter
 from .k_terminal import Problem
 from .sweep_plan import LOST, OPEN, SLOTS, WON, Step, plan_steps
 
@@ -33,7 +33,9 @@ class Sweep:
     With `reversible`, elements that are certain are decided both ways too, to find their slopes.
     """
 
-    def __init__(self, problem: Problem, nodes: Ints, meter: Meter, *, reversible: bool) -> None:
+    def __init__(
+        self, problem: Problem, nodes: Ints, meter: WorkMeter, *, reversible: bool
+    ) -> None:
         self._problem, self._meter, self._reversible = problem, meter, reversible
         directed = problem.graph.oneway.any()
         self.steps: list[Step] = plan_steps(problem, nodes, ancestors.SLOTS if directed else SLOTS)

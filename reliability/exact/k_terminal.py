@@ -95,7 +95,7 @@ class Piece:
         return Problem(graph, np.zeros(1, dtype=np.int64), terminals, up, down), chances
 
 
-class Posed(NamedTuple):
+class PosedProblem(NamedTuple):
     """A problem as a piece."""
 
     piece: Piece
@@ -105,7 +105,7 @@ class Posed(NamedTuple):
     """The piece's name for each node."""
 
 
-def pose(problem: Problem, settled: Bools) -> Posed:
+def pose(problem: Problem, settled: Bools) -> PosedProblem:
     """Turn a problem into a piece. The `settled` elements, which must be certain, drop out."""
     graph, link_count = problem.graph, problem.graph.link_count
     gone, sure = settled & (problem.up == 0), settled & (problem.down == 0)
@@ -128,7 +128,7 @@ def pose(problem: Problem, settled: Bools) -> Posed:
         set(name[problem.terminals].tolist()) - {root},
         dict(zip(name[fragile].tolist(), chances[len(kept) :], strict=True)),
     )
-    return Posed(piece, dict(zip(elements.tolist(), chances, strict=True)), name[:-1])
+    return PosedProblem(piece, dict(zip(elements.tolist(), chances, strict=True)), name[:-1])
 
 
 def _merge_nodes(graph: Graph, solid: Bools, sources: Ints) -> Ints:

@@ -13,7 +13,7 @@ from ..connectivity.reachability import Reach
 from ..damage import Damage
 from ..estimates import Z95, Estimate, Mean
 from ..states import count_states
-from .budget import Meter
+from .budget import WorkMeter
 from .chance import NEVER, Chance
 from .k_terminal import Problem
 from .measures import Reliability
@@ -51,7 +51,13 @@ class Tally(NamedTuple):
 
 
 def estimate(
-    problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool, beside: float = 0
+    problem: Problem,
+    damage: Damage,
+    meter: WorkMeter,
+    seed: int,
+    *,
+    slopes: bool,
+    beside: float = 0,
 ) -> Sampled:
     """Sample both plainly and with thinning, and keep the narrower interval.
 
@@ -81,7 +87,7 @@ def estimate(
     return thinned._replace(reliability=plain)
 
 
-def sample_plainly(problem: Problem, damage: Damage, meter: Meter, seed: int) -> Tally:
+def sample_plainly(problem: Problem, damage: Damage, meter: WorkMeter, seed: int) -> Tally:
     """Draw whole states, 512 at a time. The budget's samples are drawn whatever the work."""
     task = _CountReached(Reach(problem.graph, problem.sources), problem.terminals, damage)
     silent = meter.progress.silent()
@@ -108,7 +114,7 @@ class _Thinner:
     """Averages thinned samples. Where there is a shared event, each sample draws its own."""
 
     def __init__(
-        self, problem: Problem, damage: Damage, meter: Meter, seed: int, *, slopes: bool
+        self, problem: Problem, damage: Damage, meter: WorkMeter, seed: int, *, slopes: bool
     ) -> None:
         self._problem, self._given_event, self._slopes = problem, damage.given_event, slopes
         self._meter = meter

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from .budget import WORK_PER_CALL, WORK_PER_LINK, Meter, OverBudget
+from .budget import WORK_PER_CALL, WORK_PER_LINK, OverBudget, WorkMeter
 from .chance import NEVER, SURE, Chance, both, given
 from .cuts import Side, find_sides, split_blocks
 from .frontier import Sweep
@@ -17,7 +17,7 @@ _WORK_OF_SIDES = 100_000
 class Solver:
     """Solves pieces within one budget. With `slopes`, its answers can be traced to each link."""
 
-    def __init__(self, meter: Meter, *, slopes: bool) -> None:
+    def __init__(self, meter: WorkMeter, *, slopes: bool) -> None:
         self._meter, self._slopes = meter, slopes
 
     def solve(self, piece: Piece) -> tuple[Chance, list[Piece]]:

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats
 from ..connectivity.reachability import Reach
-from .budget import WORK_PER_CALL, WORK_PER_LINK, Meter
+from .budget import WORK_PER_CALL, WORK_PER_LINK, WorkMeter
 from .chance import NEVER, SURE, Chance, both, trace_slopes
 from .k_terminal import Piece, Problem, pose
 from .solver import Solver
@@ -67,7 +67,12 @@ def choose_undecided(problem: Problem, share: float, always: Bools) -> Floats:
 
 
 def draw_thinned(
-    problem: Problem, undecided: Floats, random: np.random.Generator, meter: Meter, *, slopes: bool
+    problem: Problem,
+    undecided: Floats,
+    random: np.random.Generator,
+    meter: WorkMeter,
+    *,
+    slopes: bool,
 ) -> tuple[Chance, Floats, bool]:
     """One unbiased sample of the reliability and of each element's slope, and whether it was solved.
 

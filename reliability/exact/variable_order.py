@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Words
 from ..compiled import kernel
 from ..graph import Graph
-from .budget import WORK_PER_CALL, Meter, OverBudget
+from .budget import WORK_PER_CALL, OverBudget, WorkMeter
 from .k_terminal import Problem
 
 TOO_WIDE = 24
@@ -31,12 +31,12 @@ class Order(NamedTuple):
     """A forecast of the work of the sweep; infinite where no order was found."""
 
 
-def first_order(problem: Problem, meter: Meter) -> Order:
+def first_order(problem: Problem, meter: WorkMeter) -> Order:
     """An order that is quick to find."""
     return _search(problem.graph, _growth(problem), FIRST_BEAM, meter)
 
 
-def improve_order(problem: Problem, order: Order, meter: Meter) -> Order:
+def improve_order(problem: Problem, order: Order, meter: WorkMeter) -> Order:
     """Search harder for as long as that may save more than it costs. Refuse a hopeless sweep."""
     graph, beam = problem.graph, 4 * FIRST_BEAM
     while beam <= WIDEST_BEAM and _search_work(graph, beam) < min(order.work, meter.left) / 6:
@@ -59,7 +59,7 @@ def _search_work(graph: Graph, beam: int) -> float:
     return WORK_PER_CALL + beam * graph.node_count * (6 + graph.node_count / 80 + beam / 50)
 
 
-def _search(graph: Graph, growth: float, beam: int, meter: Meter) -> Order:
+def _search(graph: Graph, growth: float, beam: int, meter: WorkMeter) -> Order:
     """Follow the `beam` best orders of a connected graph, where width w costs growth ** w."""
     count = graph.node_count
     work = _search_work(graph, beam)

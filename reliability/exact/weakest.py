@@ -12,7 +12,7 @@ from ..estimates import share_error, share_interval
 from ..graph import Graph
 from ..progress import Progress
 from .assessment import assess
-from .budget import WORK_PER_LINK, Budget, Meter, OverBudget
+from .budget import WORK_PER_LINK, Budget, OverBudget, WorkMeter
 from .cuts import split_blocks
 from .frontier import Sweep
 from .k_terminal import Piece, Problem, pose
@@ -22,7 +22,7 @@ from .partitions import trace_reach
 from .variable_order import first_order, improve_order
 
 
-class Weakest(NamedTuple):
+class WeakestTerminal(NamedTuple):
     node: int
     reliability: Reliability
     """The least chance of any terminal: Kimata and Ishibashi's min Ri."""
@@ -41,13 +41,13 @@ def find_weakest(
     budget: Budget,
     seed: int = 0,
     progress: Progress,
-) -> Weakest:
+) -> WeakestTerminal:
     """Find every terminal's chance in one sweep or, past the budget, by sampling.
 
     The weakest is then assessed on its own, because the least of many samples runs low.
     """
     problem = Problem.of(graph.two_way, damage, terminals, sources)
-    meter = Meter(budget, progress)
+    meter = WorkMeter(budget, progress)
     reach = None if damage.given_event else _reach_exactly(problem, meter)
     error, floor = np.zeros(len(problem.terminals)), None
     if reach is None:
@@ -72,10 +72,10 @@ def find_weakest(
         below, above = own.margins
         below, own_error = max(below, own.value - floor), max(own.error, error[reach.argmin()])
         own = Reliability.around(own.chance, own_error, below, above, samples)
-    return Weakest(node, own, problem.terminals, reach, error)
+    return WeakestTerminal(node, own, problem.terminals, reach, error)
 
 
-def _reach_exactly(problem: Problem, meter: Meter) -> Floats | None:
+def _reach_exactly(problem: Problem, meter: WorkMeter) -> Floats | None:
     """A node is reached if its block's root is, and it is reached from there."""
     piece, _, name = pose(problem, problem.certain)
     meter.count(WORK_PER_LINK * len(piece.links))
@@ -94,7 +94,7 @@ def _reach_exactly(problem: Problem, meter: Meter) -> Floats | None:
     return reach[name[problem.terminals]].clip(max=1)
 
 
-def _reach_within(block: Piece, meter: Meter) -> tuple[list[int], Floats]:
+def _reach_within(block: Piece, meter: WorkMeter) -> tuple[list[int], Floats]:
     """The nodes of a block other than its root, and the chance that the root reaches each."""
     problem, _ = replace(block, terminals=set()).to_problem()
     graph, names = block.to_graph()

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..estimates import Estimate
 from ..progress import Progress
-from .repair_times import Law
+from .repair_times import RepairDistribution
 from .restoration_problem import Problem
 from .restoration_result import (
     MILESTONES,
@@ -123,7 +123,9 @@ def _find_milestones(
     return {goal: Estimate.exactly(day) for goal, day in zip(MILESTONES, found, strict=True)}
 
 
-def find_mean_and_variance(tree: Tree, law: Law, progress: Progress) -> tuple[Floats, Floats]:
+def find_mean_and_variance(
+    tree: Tree, law: RepairDistribution, progress: Progress
+) -> tuple[Floats, Floats]:
     """Repairs that follow one another add their means and variances; the rest need integrals."""
     damaged = 1 - tree.survival
     mean = damaged * tree.days
@@ -135,7 +137,9 @@ def find_mean_and_variance(tree: Tree, law: Law, progress: Progress) -> tuple[Fl
     return longest_mean + mean * tree.follows, longest_variance + variance * tree.follows
 
 
-def _integrate_longest(tree: Tree, law: Law, progress: Progress) -> tuple[Floats, Floats]:
+def _integrate_longest(
+    tree: Tree, law: RepairDistribution, progress: Progress
+) -> tuple[Floats, Floats]:
     """Moments of the longest of the repairs that start on day 0, from ∫ P(W > t) d(t^k)."""
     days, first_weight, second_weight = _choose_points(tree.days[~tree.follows], law)
     damaged = np.where(tree.follows, 0, 1 - tree.survival)
@@ -152,7 +156,7 @@ def _integrate_longest(tree: Tree, law: Law, progress: Progress) -> tuple[Floats
     return mean, np.maximum(square - mean**2, 0)
 
 
-def _choose_points(means: Floats, law: Law) -> tuple[Floats, Floats, Floats]:
+def _choose_points(means: Floats, law: RepairDistribution) -> tuple[Floats, Floats, Floats]:
     """Days, with the dt and d(t²) that each stands for."""
     if law.kind == "fixed":
         jumps = np.union1d(means, [0])

@@ -12,13 +12,13 @@ from ..progress import Progress
 from .batch import Batch
 from .restoration_problem import Plan, Priority, Problem
 from .restoration_result import SAME_DAY, SAME_SHARE
-from .simulation import Played, sample_plans
+from .simulation import SimulatedBatch, sample_plans
 
 _TRIED_AT_ONCE = 12
 
 
 @dataclass(frozen=True)
-class Trial:
+class CrewOutcome:
     """What one number of crews achieves by the day."""
 
     served: Estimate
@@ -30,7 +30,7 @@ class Trial:
 class CrewSizing:
     needed: int | None
     """The fewest crews whose expected share suffices, or None where no number does."""
-    trials: dict[int, Trial]
+    trials: dict[int, CrewOutcome]
     """By rising number of crews. The last starts every repair at once."""
 
 
@@ -47,7 +47,7 @@ def find_crews(
     """Narrow down the number on the same damage, where more crews never do worse."""
     unlimited = len(problem.element_days)
     counts = np.unique(np.geomspace(1, unlimited, _TRIED_AT_ONCE).round().astype(int)).tolist()
-    trials: dict[int, Trial] = {}
+    trials: dict[int, CrewOutcome] = {}
     while counts:
         plans = [Plan("crews", count, priority) for count in counts]
         means, hits = [Mean() for _ in counts], np.zeros(len(counts), dtype=np.int64)
@@ -58,7 +58,7 @@ def find_crews(
             for mean, values in zip(means, served, strict=True):
                 mean.add(values)
         for count, mean, hit in zip(counts, means, hits.tolist(), strict=True):
-            trials[count] = Trial(mean.estimate(), Estimate.of_share(hit, samples))
+            trials[count] = CrewOutcome(mean.estimate(), Estimate.of_share(hit, samples))
 
         enough = [count for count in trials if trials[count].served.value >= share - SAME_SHARE]
         if not enough:
@@ -69,7 +69,9 @@ def find_crews(
     return CrewSizing(min(enough, default=None), dict(sorted(trials.items())))
 
 
-def _serve_by(day: float, problem: Problem, _batch: Batch, played: Iterator[Played]) -> Floats:
+def _serve_by(
+    day: float, problem: Problem, _batch: Batch, played: Iterator[SimulatedBatch]
+) -> Floats:
     """The share served, shaped (plans, states)."""
     lost = [((each.service > day + SAME_DAY) * problem.share).sum(axis=1) for each in played]
     return 1 - np.array(lost)

@@ -62,7 +62,7 @@ def _rank_by_gain(batch: Batch, gain: Floats) -> Floats:
     zones = batch.zones
     rank, settled = np.full(len(batch.state), np.inf), 0
     while len(rank):
-        arrival, _, way_in = zones.flood(np.where(np.isinf(rank), batch.expected_days, 0))
+        arrival, _, way_in = zones.spread_supply(np.where(np.isinf(rank), batch.expected_days, 0))
         entered = way_in >= 0
         parent, cost = np.where(entered, zones.origin[way_in], -1), np.zeros(len(zones))
         cost[entered] = arrival[entered] - arrival[parent[entered]]

@@ -10,7 +10,7 @@ from ..arrays import Floats
 
 
 @dataclass(frozen=True)
-class Law:
+class RepairDistribution:
     """A family of distributions, each member known by its mean. Arguments broadcast."""
 
     kind: Literal["exponential", "lognormal", "fixed"] = "exponential"
@@ -46,7 +46,7 @@ class Law:
     def excess(self, mean: Floats, day: Floats) -> Floats:
         """E[max(T - day, 0)], for positive means.
 
-        >>> Law("fixed").excess(np.array(3.0), np.array([0.0, 1, 5])).tolist()
+        >>> RepairDistribution("fixed").excess(np.array(3.0), np.array([0.0, 1, 5])).tolist()
         [3.0, 2.0, 0.0]
         """
         if self.kind == "exponential":

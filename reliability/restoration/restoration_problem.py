@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..damage import Damage
 from ..supply import Supply
-from .repair_times import Law
+from .repair_times import RepairDistribution
 
 Strategy = Literal["sequential", "simultaneous", "crews"]
 Priority = Literal["upstream", "people", "sites"]
@@ -49,7 +49,7 @@ class Problem:
     """For each demand, the chance that its local system needs that repair."""
     comes_first: Bools
     """The demands that the priority "sites" favours."""
-    law: Law
+    law: RepairDistribution
     days_per_break: float = 0.0
     """Added to a link's mean for each break after its first."""
 

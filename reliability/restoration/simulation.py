@@ -24,7 +24,7 @@ _PILOT_SAMPLES = 200
 """Played beforehand, to see how many days the curves must cover."""
 
 
-class Played(NamedTuple):
+class SimulatedBatch(NamedTuple):
     """One plan carried out on one batch. Times are shaped (states, nodes) and (states, demands)."""
 
     rejoin: Floats
@@ -88,7 +88,7 @@ def simulate(
 def sample_plans(
     problem: Problem,
     plans: Sequence[Plan],
-    keep: Callable[[Problem, Batch, Iterator[Played]], Outcome],
+    keep: Callable[[Problem, Batch, Iterator[SimulatedBatch]], Outcome],
     *,
     samples: int,
     seed: int,
@@ -102,7 +102,7 @@ def sample_plans(
 
 def play(
     problem: Problem, batch: Batch, plans: Sequence[Plan], distance: Floats
-) -> Iterator[Played]:
+) -> Iterator[SimulatedBatch]:
     """Carry out each plan on one batch."""
     orders: dict[Priority, Ints] = {}
     for plan in plans:
@@ -111,19 +111,19 @@ def play(
             if plan.priority not in orders:
                 orders[plan.priority] = order_repairs(problem, batch, plan.priority, distance)
             start = start_repairs(batch, orders[plan.priority], plan.crews)
-        flood = batch.zones.flood(batch.days, start)
-        rejoin = flood.arrival[batch.zones.of_node]
+        supplied = batch.zones.spread_supply(batch.days, start)
+        rejoin = supplied.arrival[batch.zones.of_node]
         service = rejoin[:, problem.supply.demands]
         if batch.local_days is not None:
             service += batch.local_days
-        yield Played(rejoin, service, flood.start)
+        yield SimulatedBatch(rejoin, service, supplied.start)
 
 
 def _play_chunk(
     problem: Problem,
     plans: Sequence[Plan],
     distance: Floats,
-    keep: Callable[[Problem, Batch, Iterator[Played]], Outcome],
+    keep: Callable[[Problem, Batch, Iterator[SimulatedBatch]], Outcome],
     chunk: Chunk,
 ) -> Outcome:
     batch = draw_batch(problem, chunk)
@@ -138,7 +138,7 @@ class _Record(NamedTuple):
     start: Floats
 
 
-def _record(problem: Problem, batch: Batch, played: Iterator[Played]) -> _Record:
+def _record(problem: Problem, batch: Batch, played: Iterator[SimulatedBatch]) -> _Record:
     first = next(played)
     start = np.full((batch.size, len(problem.element_days)), np.nan)
     start[batch.state, batch.element] = first.start

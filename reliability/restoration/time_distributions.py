@@ -16,7 +16,7 @@ from scipy import fft
 from ..arrays import Bools, Floats, Ints
 from ..compiled import kernel
 from ..progress import Progress
-from .repair_times import Law
+from .repair_times import RepairDistribution
 from .restoration_result import SAME_DAY
 from .tree import Tree
 
@@ -37,7 +37,7 @@ class TooLarge(Exception):
 @dataclass(frozen=True, eq=False)
 class Lattice:
     tree: Tree
-    law: Law
+    law: RepairDistribution
     progress: Progress
     unit: float | None = None
     """For fixed times: what each is a whole multiple of. A lattice so spaced has no error."""
@@ -115,7 +115,7 @@ class Lattice:
         return done
 
 
-def affordable_points(tree: Tree, law: Law) -> float:
+def affordable_points(tree: Tree, law: RepairDistribution) -> float:
     return MOST_WORK / len(tree) / (1 if law.kind == "exponential" else 10)
 
 

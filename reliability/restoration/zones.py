@@ -20,7 +20,7 @@ from ..supply import Supply
 NO_REPAIR = -1
 
 
-class Flood(NamedTuple):
+class SupplyArrival(NamedTuple):
     """How supply came back. What it never reaches has an infinite time."""
 
     arrival: Floats
@@ -46,15 +46,15 @@ class Zones:
     def __len__(self) -> int:
         return len(self.first_arc) - 1
 
-    def flood(self, days: Floats, start: Floats | None = None) -> Flood:
+    def spread_supply(self, days: Floats, start: Floats | None = None) -> SupplyArrival:
         """Spread supply through repairs of these lengths.
 
         Without given starts, each repair starts when supply first reaches it.
         """
         start = np.full(len(days), np.inf) if start is None else start.copy()
-        flood = Flood(np.full(len(self), np.inf), start, np.full(len(self), -1))
-        _flood(self.sources, self.first_arc, self.target, self.repair, days, *flood)
-        return flood
+        supplied = SupplyArrival(np.full(len(self), np.inf), start, np.full(len(self), -1))
+        _spread_supply(self.sources, self.first_arc, self.target, self.repair, days, *supplied)
+        return supplied
 
 
 def find_zones(
@@ -95,7 +95,7 @@ def find_zones(
 
 
 @kernel
-def _flood(
+def _spread_supply(
     sources: Ints,
     first_arc: Ints,
     target: Ints,

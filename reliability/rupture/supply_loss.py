@@ -58,7 +58,7 @@ class Tally:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SupplyModel:
     """A network with its sites, ready to meet ruptures. A rupture breaks a link as a whole."""
 
     supply: Supply

@@ -116,10 +116,10 @@ def test_each_worker_receives_the_network_once_and_forgets_it_afterwards(cluster
     with connect(cluster.address) as remote:
         for survival in (0.9999, 0.9998, 0.9997):
             sample_ring(8, Progress(cluster=remote), survival)
-        assert cluster.ask_workers(lambda: len(serialisation._shelves)) == [1, 1]
+        assert cluster.ask_workers(lambda: len(serialisation._caches)) == [1, 1]
     assert sent.count(RING.head.tobytes()) == 2
     assert all(np.greater(cluster.count_errands(), before))
-    assert cluster.ask_workers(lambda: len(serialisation._shelves)) == [0, 0]
+    assert cluster.ask_workers(lambda: len(serialisation._caches)) == [0, 0]
 
 
 def test_memory_does_not_grow_with_the_samples(cluster):

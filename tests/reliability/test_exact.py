@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.exact import Budget, assess, assess_links, solver
-from quakeline.reliability.exact.budget import Meter
+from quakeline.reliability.exact.budget import WorkMeter
 from quakeline.reliability.exact.cuts import find_sides
 from quakeline.reliability.exact.detours import restrict_detours
 from quakeline.reliability.exact.k_terminal import Problem, pose
@@ -152,7 +152,7 @@ def test_two_node_sides_keep_the_answer_and_the_importance(monkeypatch, terminal
     assert found.value == pytest.approx(swept.value, abs=1e-13)
 
     problem = Problem.of(graph, damage, terminals, [0])
-    sides = find_sides(pose(problem, problem.certain).piece, Meter(Budget(), Progress()))
+    sides = find_sides(pose(problem, problem.certain).piece, WorkMeter(Budget(), Progress()))
     assert [side.inside for side in sides] == ([] if terminals == [2, 6] else [{5, 6, 7}])
 
 

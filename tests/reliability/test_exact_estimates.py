@@ -5,7 +5,7 @@ import pytest
 
 from quakeline.reliability.damage import Damage
 from quakeline.reliability.exact import Budget, assess, assess_links
-from quakeline.reliability.exact.budget import Meter
+from quakeline.reliability.exact.budget import WorkMeter
 from quakeline.reliability.exact.k_terminal import Problem
 from quakeline.reliability.exact.monte_carlo import estimate
 from quakeline.reliability.exact.thinning import choose_undecided, draw_thinned
@@ -20,7 +20,9 @@ NO_SWEEP = Budget(work=0, samples=4000)
 
 def estimated(graph, damage, terminals=None, sources=None, *, slopes=False):
     problem = Problem.of(graph, damage, terminals, sources)
-    return estimate(problem, damage, Meter(Budget(1e7, samples=200), Progress()), 0, slopes=slopes)
+    return estimate(
+        problem, damage, WorkMeter(Budget(1e7, samples=200), Progress()), 0, slopes=slopes
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,7 +56,7 @@ def test_thinned_samples_are_unbiased_even_when_they_cannot_be_solved(work):
     damage = Damage.of(graph, 0.7, [1, 1, 0.9, 1, 1, 0.8, 1, 1, 1, 1, 1, 0.95])
     problem, random = Problem.of(graph, damage, [3, 11], [0]), np.random.default_rng(0)
     undecided = choose_undecided(problem, 0.8, np.zeros(len(problem.up), dtype=bool))
-    meters = (Meter(Budget(work), Progress()) for _ in range(400))
+    meters = (WorkMeter(Budget(work), Progress()) for _ in range(400))
     values = [draw_thinned(problem, undecided, random, m, slopes=False)[0].up for m in meters]
     truth = assess(graph, damage, terminals=[3, 11], sources=[0]).value
     assert abs(np.mean(values) - truth) < 4 * np.std(values) / 20

@@ -7,7 +7,7 @@ from quakeline.reliability.damage import Damage
 from quakeline.reliability.graph import Graph
 from quakeline.reliability.progress import Progress
 from quakeline.reliability.restoration.analytic import solve_tree
-from quakeline.reliability.restoration.repair_times import Law
+from quakeline.reliability.restoration.repair_times import RepairDistribution
 from quakeline.reliability.restoration.restoration_problem import Problem
 from quakeline.reliability.restoration.simulation import simulate
 from quakeline.reliability.restoration.tree import find_tree
@@ -39,7 +39,7 @@ def make_problem(
         per_demand(local),
         per_demand(local_damage),
         np.isin(nodes, first)[kept],
-        Law(law, variation),
+        RepairDistribution(law, variation),
         per_break,
     )
 

@@ -20,7 +20,7 @@ _SHAPE_NAMES = {"line": later("Line"), "ring": later("Ring"), "y": later("Y shap
 
 
 @dataclass(frozen=True)
-class Ideal:
+class IdealShapes:
     """The closed forms at one length. Each method gives a value for each shape."""
 
     length_km: float
@@ -66,7 +66,7 @@ class Ideal:
 
 
 def add_curve(
-    result: Result, found: Connectivity, ideal: Ideal, levels: Floats, asked: Ints
+    result: Result, found: Connectivity, ideal: IdealShapes, levels: Floats, asked: Ints
 ) -> None:
     x_label = tr("Expected number of breaks") if ideal.at_a_rate else tr("Number of breaks")
     title, error = tr("Chance that two random points stay joined"), tr("Standard error")
@@ -112,7 +112,7 @@ def add_curve(
 
 
 def add_density(
-    result: Result, found: Connectivity, ideal: Ideal, levels: Floats, asked: Ints
+    result: Result, found: Connectivity, ideal: IdealShapes, levels: Floats, asked: Ints
 ) -> None:
     """How far apart the joined pairs are: a table for each level, and a chart for the last."""
     km, asked = (found.bins_km[:-1] + found.bins_km[1:]) / 2, np.unique(asked)

@@ -18,7 +18,7 @@ from ...support.language import tr
 from ...support.notes import Notes
 from ...support.text import format_estimate, format_percent
 from . import BreaksOptions
-from .ideal_shapes import Ideal, add_curve, add_density
+from .ideal_shapes import IdealShapes, add_curve, add_density
 
 MOST_BREAKS = 100_000
 MOST_COUNTS = 200
@@ -46,7 +46,7 @@ def run(network: Network, options: BreaksOptions, notes: Notes, progress: Progre
         seed=options.seed,
         progress=progress,
     )
-    ideal = Ideal(float(length_km.sum()), at_a_rate=breaks.weight is not None)
+    ideal = IdealShapes(float(length_km.sum()), at_a_rate=breaks.weight is not None)
     most = float(breaks.levels[-1])
     summary = {
         "length_km": ideal.length_km,
@@ -109,7 +109,7 @@ def _choose_breaks(
     return Breaks(levels, expected), np.array([len(levels) - 1])
 
 
-def _describe(found: Connectivity, ideal: Ideal, breaks: float) -> list[str]:
+def _describe(found: Connectivity, ideal: IdealShapes, breaks: float) -> list[str]:
     chances = {shape: format_percent(chance) for shape, chance in ideal.connected(breaks).items()}
     sentences = [
         tr(

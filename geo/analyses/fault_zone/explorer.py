@@ -17,7 +17,7 @@ from ....reliability.progress import Progress
 from ....reliability.rupture.exposure import Exposure
 from ....reliability.rupture.lattice import spread_points
 from ....reliability.rupture.overlay import overlay_cells
-from ....reliability.rupture.supply_loss import Overrides, Trial
+from ....reliability.rupture.supply_loss import Overrides, SupplyModel
 from ....reliability.states import unpack
 from ...damage.critical_distances import CriticalDistanceModel
 from ...damage.edits import apply_edits
@@ -52,7 +52,9 @@ class Explorer:
         self.demands = Demands.of(network, self.sites, self.notes)
         self.chosen = self.demands.choose(options.chosen_demands, self.notes)
         overrides = _read_overrides(network, options, self.notes)
-        self.trial = Trial(self.sites.supply, overrides, self.demands.group(self.chosen))
+        self.supply_model = SupplyModel(
+            self.sites.supply, overrides, self.demands.group(self.chosen)
+        )
         self._points = spread_points(options.points or DEFAULT_POINTS)
 
     @property
@@ -67,8 +69,8 @@ class Explorer:
     def without_edits(self) -> Explorer:
         plain = copy(self)
         plain.options = self.options.without_edits()
-        plain.trial = replace(
-            self.trial, overrides=_read_overrides(self.network, plain.options, Notes())
+        plain.supply_model = replace(
+            self.supply_model, overrides=_read_overrides(self.network, plain.options, Notes())
         )
         return plain
 
@@ -84,7 +86,10 @@ class Explorer:
     ) -> MagnitudeResult:
         """Unless told, this is exact only where that takes no longer."""
         progress = progress or Progress()
-        exposure, random = self.hazard_model.exposure(magnitude), self.trial.overrides.is_random
+        exposure, random = (
+            self.hazard_model.exposure(magnitude),
+            self.supply_model.overrides.is_random,
+        )
         undecided = self.count_undecided(exposure)
         if exact is None:
             exact = undecided <= _INSTANT_SEGMENTS and self.options.method != "points"
@@ -93,11 +98,11 @@ class Explorer:
             precision = Precision(None)
         else:
             positions, shares, precision = self._points, None, Precision(len(self._points), random)
-        tally = self.trial.tally(exposure, positions, shares, progress=progress)
+        tally = self.supply_model.tally(exposure, positions, shares, progress=progress)
 
         every, *levels, chosen = (
             precision.estimate(1 - loss) if len(group) else None
-            for group, loss in zip(self.trial.groups, tally.group_loss, strict=True)
+            for group, loss in zip(self.supply_model.groups, tally.group_loss, strict=True)
         )
         assert every is not None
         supplied = 1 - tally.unreached[self.sites.supply.demands]
@@ -120,7 +125,7 @@ class Explorer:
             demand_supply=supplied,
             link_km=critical[:links],
             node_km=critical[links:, 0],
-            can_fail=self.trial.overrides.apply_to(exposure.can_fail),
+            can_fail=self.supply_model.overrides.apply_to(exposure.can_fail),
         )
 
     def sketch(self, magnitude: float) -> tuple[list[Layer], str]:
@@ -146,11 +151,13 @@ class Explorer:
     def cut_off_at(self, magnitude: float, positions: Floats, progress: Progress) -> Floats:
         """The weight of demand that a rupture at each position cuts off."""
         exposure = self.hazard_model.exposure(magnitude)
-        return self.trial.tally(exposure, positions, progress=progress, each_position=True).cut_off
+        return self.supply_model.tally(
+            exposure, positions, progress=progress, each_position=True
+        ).cut_off
 
     def strike(self, magnitude: float, position: Position) -> Outcome:
         supply, graph = self.sites.supply, self.network.graph
-        failed, states = self.trial.strike(
+        failed, states = self.supply_model.strike(
             self.hazard_model.exposure(magnitude), np.array([position]), Chunk(0, 0)
         )
         links, nodes = np.split(unpack(failed, 1)[:, 0], [graph.link_count])
@@ -172,11 +179,15 @@ class Explorer:
 
     def redundancy(self, demand: int, magnitude: float) -> Redundancy:
         """What one demand, given by its place in `demands`, depends on."""
-        can_fail = self.trial.overrides.apply_to(self.hazard_model.exposure(magnitude).can_fail)
-        return view_redundancy(self.network, self.trial, self.demands, demand, magnitude, can_fail)
+        can_fail = self.supply_model.overrides.apply_to(
+            self.hazard_model.exposure(magnitude).can_fail
+        )
+        return view_redundancy(
+            self.network, self.supply_model, self.demands, demand, magnitude, can_fail
+        )
 
     def _without_settled(self, exposure: Exposure) -> Exposure:
-        settled = np.pad(self.trial.overrides.settled, (0, exposure.node_count))
+        settled = np.pad(self.supply_model.overrides.settled, (0, exposure.node_count))
         return exposure.take(~settled[exposure.owner]) if settled.any() else exposure
 
 

@@ -21,7 +21,7 @@ from .explorer import Explorer
 from .magnitude_curves import chart_curve, list_curve, tabulate_curve
 from .magnitude_result import MagnitudeResult, format_chance
 from .rupture_layers import add_ruptures, zone_layer
-from .yearly import Yearly
+from .yearly import YearlyLoss
 
 _QUICK_SEGMENTS = 200
 """Up to this many, the exact method is chosen unasked."""
@@ -43,7 +43,7 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
     focus = _choose_focus(before or by_magnitude, options.map_magnitude)
     mapped = by_magnitude[focus]
     rate = options.yearly_rate
-    yearly = Yearly.of(explorer, by_magnitude, rate, progress) if rate else None
+    yearly = YearlyLoss.of(explorer, by_magnitude, rate, progress) if rate else None
 
     progress.stage(tr("Mapping the zone"))
     curve, sites = list_curve(explorer, by_magnitude), explorer.sites
@@ -99,7 +99,7 @@ def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Pro
 
 
 def _choose_exact(explorers: Sequence[Explorer], magnitudes: Sequence[float]) -> bool:
-    options, random = explorers[0].options, explorers[0].trial.overrides.is_random
+    options, random = explorers[0].options, explorers[0].supply_model.overrides.is_random
     if options.method == "points" or (options.method == "auto" and (options.points or random)):
         return False
     if random:
@@ -153,7 +153,7 @@ def _add_paths(
             )
         )
     among = next(
-        group for group in (asked, explorer.chosen, explorer.trial.groups[0]) if len(group)
+        group for group in (asked, explorer.chosen, explorer.supply_model.groups[0]) if len(group)
     )
     loss = explorer.demands.weight * (1 - mapped.demand_supply)
     view = explorer.redundancy(int(among[loss[among].argmax()]), mapped.magnitude)

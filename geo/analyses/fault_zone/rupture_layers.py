@@ -48,7 +48,7 @@ def add_ruptures(
     grid, squares = _divide(explorer.zone.drawn, np.array(mapped.rupture_km))
     positions = np.vstack([grid, mapped.positions])
     cut_off = explorer.cut_off_at(magnitude, positions, progress)
-    if explorer.trial.overrides.is_random:
+    if explorer.supply_model.overrides.is_random:
         explorer.notes.assume(
             tr(
                 "The map of rupture centres and the worst rupture show one random draw, at each "

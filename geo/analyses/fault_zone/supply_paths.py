@@ -7,7 +7,7 @@ import shapely
 
 from ....reliability.arrays import Bools
 from ....reliability.rupture.redundancy import find_lone_cuts, find_supply_paths
-from ....reliability.rupture.supply_loss import Trial
+from ....reliability.rupture.supply_loss import SupplyModel
 from ...network.model import Network
 from ...results.result import Layer
 from ...results.styles import NEUTRAL, PALETTE, RAMP, Categories, Plain, Swatch
@@ -30,10 +30,15 @@ class Redundancy:
 
 
 def view_redundancy(
-    network: Network, trial: Trial, demands: Demands, demand: int, magnitude: float, can_fail: Bools
+    network: Network,
+    supply_model: SupplyModel,
+    demands: Demands,
+    demand: int,
+    magnitude: float,
+    can_fail: Bools,
 ) -> Redundancy:
-    supply, links, name = trial.supply, network.graph.link_count, demands.names[demand]
-    open_pieces = trial.overrides.spared[supply.split.link] > 0
+    supply, links, name = supply_model.supply, network.graph.link_count, demands.names[demand]
+    open_pieces = supply_model.overrides.spared[supply.split.link] > 0
     graph, link = supply.split.graph.keep_links(open_pieces), supply.split.link[open_pieces]
     node = int(supply.demands[demand])
     pieces = find_supply_paths(graph, supply.sources, node)

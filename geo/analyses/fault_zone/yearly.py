@@ -20,7 +20,7 @@ from .magnitude_result import MagnitudeResult
 
 
 @dataclass(frozen=True, eq=False)
-class Yearly:
+class YearlyLoss:
     """Losses of supply over a range of magnitudes."""
 
     rate: float
@@ -31,7 +31,7 @@ class Yearly:
     @classmethod
     def of(
         cls, explorer: Explorer, known: Sequence[MagnitudeResult], rate: float, progress: Progress
-    ) -> Yearly:
+    ) -> YearlyLoss:
         """Fill in the magnitudes between those that are `known`."""
         options, at_hand = (
             explorer.options,

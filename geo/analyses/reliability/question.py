@@ -9,7 +9,7 @@ import numpy as np
 
 from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.damage import Damage
-from ....reliability.exact.detours import Restricted, restrict_detours
+from ....reliability.exact.detours import RestrictedNetwork, restrict_detours
 from ....reliability.exact.junctions import find_attainable
 from ....reliability.graph import Graph
 from ....reliability.split import Split, split_links
@@ -41,7 +41,7 @@ class Question:
     detour_limit: float | None = None
 
     @cached_property
-    def restricted(self) -> Restricted | None:
+    def restricted(self) -> RestrictedNetwork | None:
         if self.source_nodes is None or self.detour_limit is None:
             return None
         graph = self.split.graph

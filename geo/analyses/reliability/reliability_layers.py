@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from shapely.ops import substring
 
 from ....reliability.exact import Importance
-from ....reliability.exact.detours import Restricted
-from ....reliability.exact.weakest import Weakest
+from ....reliability.exact.detours import RestrictedNetwork
+from ....reliability.exact.weakest import WeakestTerminal
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import name_links
 from ...results.styles import (
@@ -82,7 +82,7 @@ def add_importance(result: Result, question: Question, found: Importance, notes:
 
 
 def add_restricted(
-    result: Result, question: Question, restricted: Restricted, notes: Notes
+    result: Result, question: Question, restricted: RestrictedNetwork, notes: Notes
 ) -> None:
     forwards, backwards = restricted.forwards, restricted.backwards
     way = np.select(
@@ -125,7 +125,7 @@ def _link_features(question: Question, **columns: ArrayLike) -> gpd.GeoDataFrame
     return features
 
 
-def add_places(result: Result, question: Question, weakest: Weakest | None) -> None:
+def add_places(result: Result, question: Question, weakest: WeakestTerminal | None) -> None:
     attainable = question.attainable
     columns: dict[str, ArrayLike] = {"reachable": attainable.astype(np.int64)}
     title = tr("Places that must be reached")

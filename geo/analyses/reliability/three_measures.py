@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ....reliability.exact import Reliability
-from ....reliability.exact.weakest import Weakest
+from ....reliability.exact.weakest import WeakestTerminal
 from ...results.charts import Bars, Series
 from ...results.result import Result, Sheet
 from ...support.language import tr
@@ -16,7 +16,7 @@ _ROUNDING = 1e-12
 
 
 def add_comparison(
-    result: Result, question: Question, rs: Reliability, ro: Reliability, weakest: Weakest
+    result: Result, question: Question, rs: Reliability, ro: Reliability, weakest: WeakestTerminal
 ) -> None:
     place = question.names[question.terminals == weakest.node][0]
     figures = {"permitted_ways": rs, "two_way": ro, "weakest_place": weakest.reliability}

@@ -12,13 +12,13 @@ from ...support.language import tr
 from ...support.text import format_percent
 from .plans import name_plan
 from .restoration_curve import chart_shares, summarise_curve
-from .restoration_inputs import Setting
+from .restoration_inputs import RestorationInputs
 
 
 def add_comparison(
-    result: Result, setting: Setting, simulation: Simulation, days: Sequence[float]
+    result: Result, inputs: RestorationInputs, simulation: Simulation, days: Sequence[float]
 ) -> None:
-    total, curves = setting.problem.supply.weight.sum(), simulation.curves
+    total, curves = inputs.problem.supply.weight.sum(), simulation.curves
     lost = [curve.mean_days.scaled(total) for curve in curves.values()]
     changes = [simulation.differences[plan].scaled(total) for plan in curves]
     names = list(map(name_plan, curves))
@@ -31,13 +31,13 @@ def add_comparison(
             "{plan}: {lost} {loss_unit} are lost, a change of {change} on the same damage.",
             plan=name,
             lost=format_figure(own),
-            loss_unit=setting.loss_unit,
+            loss_unit=inputs.loss_unit,
             change=format_figure(change),
         )
         for name, own, change in list(zip(names, lost, changes, strict=True))[1:]
     ]
 
-    lost_heading = tr("Lost ({loss_unit})", loss_unit=setting.loss_unit)
+    lost_heading = tr("Lost ({loss_unit})", loss_unit=inputs.loss_unit)
     columns = {
         "plan": (tr("Strategy"), names),
         **tabulate("demand_days_lost", lost_heading, lost),

@@ -11,13 +11,13 @@ from ...results.result import Layer
 from ...results.styles import style_risk
 from ...support.language import tr
 from .restoration_curve import describe_day
-from .restoration_inputs import Setting
+from .restoration_inputs import RestorationInputs
 
 
 @dataclass(frozen=True, eq=False)
 class Playback:
     demands: Layer
-    setting: Setting
+    inputs: RestorationInputs
     restoration: RestorationResult
 
     @property
@@ -36,7 +36,7 @@ class Playback:
         Both describe the latest of `days` that is not after this day.
         """
         day = float(self.days[np.searchsorted(self.days, max(day, 0) + SAME_DAY) - 1])
-        without = self.setting.per_demand(1 - self.restoration.service.chance_on(day))
+        without = self.inputs.per_demand(1 - self.restoration.service.chance_on(day))
         features = self.demands.features.copy(deep=False)
         features["p_without"] = without
         title, missing = tr("Chance of having no service"), tr("cut off even without damage")

@@ -14,7 +14,7 @@ from ...results.result import Result, Sheet, summarise, summarise_demand
 from ...support.language import tr
 from ...support.text import format_percent
 from .plans import name_plan
-from .restoration_inputs import Setting
+from .restoration_inputs import RestorationInputs
 
 _RESTORED = 0.9999
 _SMALL_LOSS = 0.6
@@ -22,13 +22,13 @@ _SMALL_LOSS = 0.6
 
 
 def report_curve(
-    setting: Setting,
+    inputs: RestorationInputs,
     plan: Plan,
     curve: RestorationCurve,
     bands: dict[int, Floats],
     days: Sequence[float],
 ) -> Result:
-    supply, total = setting.sites.supply, setting.problem.supply.weight.sum()
+    supply, total = inputs.sites.supply, inputs.problem.supply.weight.sum()
     summary = {
         **summarise_curve(plan, curve, total, days),
         "bands": [
@@ -37,18 +37,16 @@ def report_curve(
         ],
         **summarise_demand(supply.weight, supply.servable),
     }
-    result = Result(
-        setting.network.projection, _headline(plan, curve), exact=False, summary=summary
-    )
+    result = Result(inputs.network.projection, _headline(plan, curve), exact=False, summary=summary)
     result.sentences += [
         tr(
             "Averaged over all {total:,.10g} {unit}, service is out for {mean} days. That adds up "
             "to {lost} {loss_unit}.",
             total=round(total, 2),
-            unit=setting.sites.unit,
+            unit=inputs.sites.unit,
             mean=format_figure(curve.mean_days),
             lost=format_figure(curve.mean_days.scaled(total)),
-            loss_unit=setting.loss_unit,
+            loss_unit=inputs.loss_unit,
         ),
         *(
             tr(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....reliability.arrays import Bools, Floats, Ints
-from ....reliability.restoration.repair_times import Law
+from ....reliability.restoration.repair_times import RepairDistribution
 from ....reliability.restoration.restoration_problem import Problem
 from ....reliability.split import split_links
 from ....reliability.supply import Supply
@@ -23,7 +23,7 @@ from . import LONGEST_DAYS, USUAL_VARIATION, RestorationOptions
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class RestorationInputs:
     """A problem, and how its demands relate to the user's places."""
 
     network: Network
@@ -51,7 +51,7 @@ class Setting:
         return spread
 
 
-def load_setting(network: Network, options: RestorationOptions, notes: Notes) -> Setting:
+def load_inputs(network: Network, options: RestorationOptions, notes: Notes) -> RestorationInputs:
     sites = attach_sites(network, options, notes)
     if sites.sources is None:
         raise OptionError("sources", tr("Service comes back from the sources. Give at least one."))
@@ -79,11 +79,11 @@ def load_setting(network: Network, options: RestorationOptions, notes: Notes) ->
         local_days=np.pad(local_days, (0, extra))[kept],
         local_damage=np.pad(local_damage, (0, extra))[kept],
         comes_first=(np.arange(len(kept)) >= count)[kept],
-        law=Law(options.repair_distribution, options.repair_variation),
+        law=RepairDistribution(options.repair_distribution, options.repair_variation),
         days_per_break=options.days_per_break,
     )
     _state_assumptions(network, problem, options, notes)
-    return Setting(network, sites, priority_sites, kept, problem)
+    return RestorationInputs(network, sites, priority_sites, kept, problem)
 
 
 def _read_amounts(

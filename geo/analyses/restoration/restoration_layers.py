@@ -14,16 +14,16 @@ from ...results.shared_layers import name_links, plain_links, source_layer
 from ...results.styles import PALETTE, Plain, Ranges, Swatch, choose_breaks, style_ranges
 from ...support.language import tr
 from ...support.notes import Notes
-from .restoration_inputs import Setting
+from .restoration_inputs import RestorationInputs
 
 _MOST_ROWS = 100
 
 
 def add_places(
-    result: Result, setting: Setting, restoration: RestorationResult, days: Sequence[float]
+    result: Result, inputs: RestorationInputs, restoration: RestorationResult, days: Sequence[float]
 ) -> None:
     """Add the demands and priority sites with their service times, and the nodes' rejoin times."""
-    network, sites = setting.network, setting.sites
+    network, sites = inputs.network, inputs.sites
     service, rejoin = restoration.service, restoration.rejoin
     rejoining = {
         "rejoin_day": rejoin.mean,
@@ -35,12 +35,12 @@ def add_places(
         "days_err": service.error,
         "days_var": service.variance,
         **_describe_days(service, days),
-        **{name: values[setting.problem.supply.demands] for name, values in rejoining.items()},
+        **{name: values[inputs.problem.supply.demands] for name, values in rejoining.items()},
     }
 
     title = tr("Expected days without service")
     style = _style_days("days_out", title, service.mean)
-    columns = {name: setting.per_demand(values) for name, values in waits.items()}
+    columns = {name: inputs.per_demand(values) for name, values in waits.items()}
     columns["weight"] = sites.supply.weight
     if sites.demands:
         features = sites.demands.to_features(network.projection, **columns)
@@ -48,8 +48,8 @@ def add_places(
     else:
         features = network.node_frame(**columns)
         result.layers.append(Layer("demands", tr("Demands"), features, style, "dot"))
-    if first := setting.priority_sites:
-        columns = {name: setting.per_priority_site(values) for name, values in waits.items()}
+    if first := inputs.priority_sites:
+        columns = {name: inputs.per_priority_site(values) for name, values in waits.items()}
         features = first.to_features(network.projection, **columns)
         star = Plain(Swatch(tr("Priority sites"), PALETTE[2], 2.6))
         result.layers.append(Layer("priority_sites", tr("Priority sites"), features, star, "star"))

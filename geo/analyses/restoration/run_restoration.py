@@ -23,7 +23,7 @@ from .plan_comparison import add_comparison
 from .plans import check_plans, choose_plans, choose_priority, name_plan
 from .playback import Playback
 from .restoration_curve import report_curve
-from .restoration_inputs import load_setting
+from .restoration_inputs import load_inputs
 from .restoration_layers import add_order, add_places
 
 _MOST_BAND_SAMPLES = 10_000
@@ -32,8 +32,8 @@ _MOST_BAND_SAMPLES = 10_000
 
 def run(network: Network, options: RestorationOptions, notes: Notes, progress: Progress) -> Result:
     check_plans(options)
-    setting = load_setting(network, options, notes)
-    problem, samples, seed = setting.problem, options.samples, options.seed
+    inputs = load_inputs(network, options, notes)
+    problem, samples, seed = inputs.problem, options.samples, options.seed
 
     sizing = None
     if options.target_day is not None:
@@ -64,10 +64,10 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
         curve_days=exact.curve.days if exact else None,
     )
     restoration = exact or simulation.restoration
-    result = report_curve(setting, plans[0], restoration.curve, simulation.bands, options.days)
+    result = report_curve(inputs, plans[0], restoration.curve, simulation.bands, options.days)
     result.exact = exact is not None and not exact.rounded_to
     result.summary["samples"] = samples
-    add_places(result, setting, restoration, options.days)
+    add_places(result, inputs, restoration, options.days)
     if plans[0].strategy != "simultaneous":
         add_order(result, network, simulation.starts, samples, notes)
     # The headline may be about another number of crews than the maps are.
@@ -75,10 +75,10 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
         replace(view, title=f"{view.title} ({name_plan(plans[0])})") for view in result.maps
     ]
     if len(plans) > 1:
-        add_comparison(result, setting, simulation, options.days)
+        add_comparison(result, inputs, simulation, options.days)
     if sizing:
         add_crew_sizing(result, sizing, options, notes)
-    result.detail = Playback(result.layer("demands"), setting, restoration)
+    result.detail = Playback(result.layer("demands"), inputs, restoration)
     result.sentences.append(
         tr(
             "The expected values are calculated without sampling. Only the percentiles and the repair "

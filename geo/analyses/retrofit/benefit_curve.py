@@ -9,11 +9,11 @@ from ...results.charts import Curves, Series
 from ...results.result import Layer, MapView, Result, Sheet, summarise
 from ...support.language import tr
 from .objectives import Objective
-from .ranking import Catalogue, style_ranks
+from .ranking import CandidateLookup, style_ranks
 
 
 def add_comparison(
-    result: Result, catalogue: Catalogue, retrofit: Retrofit, objective: Objective
+    result: Result, lookup: CandidateLookup, retrofit: Retrofit, objective: Objective
 ) -> None:
     rules = {
         "cut_frequency": (tr("Highest cut frequency first"), retrofit.most_often_cut),
@@ -22,12 +22,12 @@ def add_comparison(
     result.summary["rules"] = {}
     for key, (title, curve) in rules.items():
         result.summary["rules"][key] = {
-            "chosen": catalogue.features(curve.plan),
-            "cost": catalogue.problem.price(curve.plan),
+            "chosen": lookup.features(curve.plan),
+            "cost": lookup.problem.price(curve.plan),
             **summarise("after", objective.publish(curve.final.score)),
             **summarise("benefit", curve.final.gain),
         }
-        _add_rule_layer(result, catalogue, key, title, curve)
+        _add_rule_layer(result, lookup, key, title, curve)
     result.sentences.append(
         tr(
             "{benefit}: {plan} with this plan. On the same budget, taking the highest cut frequency "
@@ -39,15 +39,15 @@ def add_comparison(
         )
     )
     _add_curves(
-        result, catalogue.problem, {"plan": (tr("This plan"), retrofit.chosen), **rules}, objective
+        result, lookup.problem, {"plan": (tr("This plan"), retrofit.chosen), **rules}, objective
     )
 
 
 def _add_rule_layer(
-    result: Result, catalogue: Catalogue, name: str, title: str, curve: BenefitCurve
+    result: Result, lookup: CandidateLookup, name: str, title: str, curve: BenefitCurve
 ) -> None:
     if curve.plan:
-        features = catalogue.draw(curve.plan)
+        features = lookup.draw(curve.plan)
         result.layers.append(Layer(name, title, features, style_ranks(len(curve.plan))))
         result.maps.append(MapView(name, title, ("network", name, "sources")))
 

@@ -24,7 +24,7 @@ _RANK_COLOURS = (RAMP[5], RAMP[3], RAMP[1])
 
 
 @dataclass(frozen=True, eq=False)
-class Catalogue:
+class CandidateLookup:
     """Turns the search's candidate numbers back into features."""
 
     network: Network
@@ -64,15 +64,15 @@ class Catalogue:
 
 
 def add_ranking(
-    result: Result, catalogue: Catalogue, retrofit: Retrofit, objective: Objective
+    result: Result, lookup: CandidateLookup, retrofit: Retrofit, objective: Objective
 ) -> None:
-    sheet = _tabulate(catalogue, retrofit, objective)
+    sheet = _tabulate(lookup, retrofit, objective)
     if plan := retrofit.chosen.plan:
         fields = {"spent": "spent", "benefit": "benefit", "benef_err": "benefit_error"}
         columns = {field: sheet.rows[key].to_numpy() for field, key in fields.items()}
-        features = catalogue.draw(plan, **columns)
+        features = lookup.draw(plan, **columns)
         result.layers.append(Layer("chosen", sheet.title, features, style_ranks(len(plan))))
-    result.layers.append(plain_links(catalogue.network))
+    result.layers.append(plain_links(lookup.network))
     result.sheets.append(sheet)
     result.maps.append(MapView("map", sheet.title, ("network", "chosen", "sources")))
 
@@ -90,8 +90,8 @@ def style_ranks(count: int) -> Ranges:
     )
 
 
-def _tabulate(catalogue: Catalogue, retrofit: Retrofit, objective: Objective) -> Sheet:
-    problem, curve = catalogue.problem, retrofit.chosen
+def _tabulate(lookup: CandidateLookup, retrofit: Retrofit, objective: Objective) -> Sheet:
+    problem, curve = lookup.problem, retrofit.chosen
     plan = list(curve.plan)
     with np.errstate(divide="ignore"):
         survival = np.exp(problem.add_up(np.log(problem.damage.link_survival)))
@@ -102,9 +102,9 @@ def _tabulate(catalogue: Catalogue, retrofit: Retrofit, objective: Objective) ->
     after_key = "cut_off_after" if objective.name == "served" else "after"
     columns = {
         "rank": (tr("Priority"), np.arange(1, len(plan) + 1)),
-        "id": (tr("Feature"), catalogue.candidates.ids[plan]),
-        "name": (tr("Name"), [catalogue.name(candidate) for candidate in plan]),
-        "length_km": (tr("Length (km)"), problem.add_up(catalogue.network.length_km)[plan]),
+        "id": (tr("Feature"), lookup.candidates.ids[plan]),
+        "name": (tr("Name"), [lookup.name(candidate) for candidate in plan]),
+        "length_km": (tr("Length (km)"), problem.add_up(lookup.network.length_km)[plan]),
         "survival": (tr("Survival now"), survival[plan]),
         "cost": (tr("Cost"), problem.cost[plan]),
         "spent": (tr("Cost so far"), problem.cost[plan].cumsum()),

@@ -17,7 +17,7 @@ from . import RetrofitOptions
 from .benefit_curve import add_comparison
 from .candidates import list_candidates
 from .objectives import Objective, choose_objective
-from .ranking import Catalogue, add_ranking
+from .ranking import CandidateLookup, add_ranking
 
 _FEWEST_SEARCH_SAMPLES = 300
 _SMALL_REMAINDER = 0.01
@@ -39,8 +39,8 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         objective.supply,
         all_or_nothing=objective.name == "reliability",
     )
-    catalogue = Catalogue(network, candidates, problem)
-    _refuse_small_budget(catalogue)
+    lookup = CandidateLookup(network, candidates, problem)
+    _refuse_small_budget(lookup)
 
     progress.stage(tr("Choosing what to strengthen"))
     retrofit = plan_retrofit(
@@ -50,18 +50,18 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         progress=progress,
         on_evaluating=lambda: progress.stage(tr("Measuring the plan")),
     )
-    result = _report_plan(catalogue, retrofit, objective, sites)
-    _describe_plan(result, catalogue, retrofit)
-    add_ranking(result, catalogue, retrofit, objective)
+    result = _report_plan(lookup, retrofit, objective, sites)
+    _describe_plan(result, lookup, retrofit)
+    add_ranking(result, lookup, retrofit, objective)
     if sites.sources:
         result.layers.append(source_layer(network, sites.sources))
-    add_comparison(result, catalogue, retrofit, objective)
+    add_comparison(result, lookup, retrofit, objective)
     _explain_method(result, retrofit, notes)
     return result
 
 
-def _refuse_small_budget(catalogue: Catalogue) -> None:
-    problem = catalogue.problem
+def _refuse_small_budget(lookup: CandidateLookup) -> None:
+    problem = lookup.problem
     cheapest = int(problem.cost.argmin())
     if problem.cost[cheapest] > problem.allowance:
         raise OptionError(
@@ -71,20 +71,20 @@ def _refuse_small_budget(catalogue: Catalogue) -> None:
                 "{name}, which costs {cost:,.10g}. Raise the budget, or check that it is in the "
                 "unit of the costs.",
                 budget=problem.budget,
-                name=catalogue.label(cheapest),
+                name=lookup.label(cheapest),
                 cost=problem.cost[cheapest],
             ),
         )
 
 
 def _report_plan(
-    catalogue: Catalogue, retrofit: Retrofit, objective: Objective, sites: Attachment
+    lookup: CandidateLookup, retrofit: Retrofit, objective: Objective, sites: Attachment
 ) -> Result:
-    problem, curve = catalogue.problem, retrofit.chosen
+    problem, curve = lookup.problem, retrofit.chosen
     before, (after, gain) = curve.evaluations[0].score, curve.final
-    features, cost = catalogue.features(curve.plan), problem.price(curve.plan)
+    features, cost = lookup.features(curve.plan), problem.price(curve.plan)
     links = problem.mask(curve.plan)[problem.candidate]
-    length_km = catalogue.network.length_km[links].sum()
+    length_km = lookup.network.length_km[links].sum()
     purchase = tr(
         "Features to strengthen: {count:,} ({length:,.2f} km), costing {cost:,.10g} of a "
         "budget of {budget:,.10g}.",
@@ -99,7 +99,7 @@ def _report_plan(
     }
     curves = (curve, retrofit.most_often_cut, retrofit.weakest)
     result = Result(
-        catalogue.network.projection,
+        lookup.network.projection,
         headline=tr(
             "{purchase} {change}",
             purchase=purchase,
@@ -109,7 +109,7 @@ def _report_plan(
         summary={
             "objective": objective.name,
             "chosen": features,
-            "chosen_ids": catalogue.candidates.ids[list(curve.plan)].tolist(),
+            "chosen_ids": lookup.candidates.ids[list(curve.plan)].tolist(),
             "chosen_links": int(links.sum()),
             "length_km": length_km,
             "cost": cost,
@@ -128,10 +128,10 @@ def _report_plan(
     return result
 
 
-def _describe_plan(result: Result, catalogue: Catalogue, retrofit: Retrofit) -> None:
-    problem, plan = catalogue.problem, retrofit.chosen.plan
+def _describe_plan(result: Result, lookup: CandidateLookup, retrofit: Retrofit) -> None:
+    problem, plan = lookup.problem, retrofit.chosen.plan
     if plan:
-        leaders = name_some(map(catalogue.label, plan), limit=5)
+        leaders = name_some(map(lookup.label, plan), limit=5)
         result.sentences.append(
             tr("A simple rule did best here. In that rule's order: {names}.", names=leaders)
             if retrofit.by_rule
@@ -140,7 +140,7 @@ def _describe_plan(result: Result, catalogue: Catalogue, retrofit: Retrofit) -> 
     result.sentences += [
         tr(
             "These do far more together than one by one, so fund them together: {names}.",
-            names=name_some(map(catalogue.label, bundle)),
+            names=name_some(map(lookup.label, bundle)),
         )
         for bundle in retrofit.together[:3]
     ]
