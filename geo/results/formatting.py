@@ -1,14 +1,20 @@
-"""Figures as sentences and tables show them, where some are sampled and some are exact."""
+"""Figures, sampled or exact, as the text of sentences and cells and as the columns of tables."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...reliability.arrays import Floats
 from ...reliability.estimates import Estimate
 from ..support.language import tr
 from ..support.text import format_estimate, format_percent
 
 _ROUNDING = 1e-12
 """A standard error below this comes from arithmetic, not from sampling."""
+Columns = dict[str, tuple[str, Any]]
+"""For each column of a table, its heading and its values."""
 
 
 def format_share(share: float, error: float) -> str:
@@ -50,3 +56,21 @@ def format_cell(value: object) -> str:
         return f"{number:.0f}" if number.is_integer() else f"{number:,.0f}"
     digits = 1 - int(np.floor(np.log10(1 - number))) if 0.99 < number < 1 else 4
     return f"{number:.{digits}g}"
+
+
+def values_of(figures: Sequence[Estimate]) -> Floats:
+    return np.array([figure.value for figure in figures])
+
+
+def errors_of(figures: Sequence[Estimate]) -> Floats:
+    return np.array([figure.error for figure in figures])
+
+
+def tabulate(
+    name: str, heading: str, figures: Sequence[Estimate], *, error_name: str | None = None
+) -> Columns:
+    """A column of figures, and one of their standard errors, which are 0 for exact ones."""
+    return {
+        name: (heading, values_of(figures)),
+        error_name or f"{name}_error": (tr("Standard error"), errors_of(figures)),
+    }

@@ -8,7 +8,7 @@ from shapely.ops import nearest_points
 
 from ...reliability.arrays import Bools
 from ...reliability.graph import Graph
-from .land import draw_plain, draw_river, is_soft, river_x
+from .ground import draw_plain, draw_river, is_soft, river_x
 
 DISTRICTS = {
     "Honmachi": (-550, 1150), "Minato": (-1500, 450), "Nishihama": (-2350, 800),

@@ -12,8 +12,7 @@ import shapely
 
 from ...resources import FOLDER
 from ..export.staging import staged
-from .ground import make_borings, make_fault_zone
-from .land import CRS, is_soft, place
+from .ground import CRS, is_soft, make_borings, make_fault_zone, place
 from .roads import DISTRICTS, VILLAGES, make_roads
 
 STUDY, DATA = "namino.toml", "namino.gpkg"

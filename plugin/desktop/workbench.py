@@ -23,9 +23,9 @@ from .answer import Answer
 from .background_worker import BackgroundWorker, explaining_compiler
 from .document import Document
 from .questions import Question
-from .relinking import relink
 from .signatures import NetworkWatch, Signature, keep_network_settings, sign, sign_answer
 from .site_files import SiteFiles
+from .study_files import relink
 
 _ANSWERS_KEPT, _NETWORKS_KEPT = 6, 3
 

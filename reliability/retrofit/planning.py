@@ -13,11 +13,18 @@ import numpy as np
 from ..progress import Progress
 from .contraction import sample_contraction
 from .enumerated import MOST_STATES, EveryPlan, is_small
-from .exact_evaluation import buy_most_important, count_passes, evaluate_by_solver, needs_solver
 from .greedy import Ranked, rank, search
 from .heuristics import buy_in_order, buy_worst_links, count_cuts
 from .marginal_gain import track_gains
-from .plan_evaluation import Evaluation, evaluate_by_samples, evaluate_exactly
+from .plan_evaluation import (
+    Evaluation,
+    buy_most_important,
+    count_passes,
+    evaluate_by_samples,
+    evaluate_by_solver,
+    evaluate_exactly,
+    needs_solver,
+)
 from .retrofit_problem import Plan, Problem
 
 Evaluator = Callable[[Sequence[Plan]], list[Evaluation]]

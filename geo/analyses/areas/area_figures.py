@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ....reliability.estimates import Estimate
-from ...results.columns import Columns
-from ...results.formatting import format_share
+from ...results.formatting import Columns, format_share
 from ...support.language import tr
 from ...support.text import format_percent
 

@@ -8,7 +8,7 @@ from ....reliability.arrays import Ints
 from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
 from ...results.charts import Curves, Series
-from ...results.columns import errors_of, tabulate, values_of
+from ...results.formatting import errors_of, tabulate, values_of
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import name_links
 from ...results.styles import PALETTE, style_ranges

@@ -5,7 +5,7 @@ import shapely
 
 from ....reliability.areas.territory import NOBODY, AreaKey
 from ....reliability.arrays import Floats, Ints
-from ...results.columns import Columns
+from ...results.formatting import Columns
 from ...results.group_outlines import outline_groups
 from ...results.result import Layer, MapView, Result
 from ...results.styles import PALETTE, Categories, Plain, Swatch, style_categories

@@ -6,7 +6,7 @@ from ....reliability.arrays import Ints
 from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
 from ...results.charts import Bars, Series
-from ...results.columns import Columns, tabulate, values_of
+from ...results.formatting import Columns, tabulate, values_of
 from ...results.result import Result, Sheet, summarise
 from ...sites.terminals import suggest_better_question
 from ...support.language import tr

@@ -14,7 +14,7 @@ from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
 from ....reliability.split import split_links
 from ...options.base import OptionError
-from ...results.columns import errors_of, tabulate, values_of
+from ...results.formatting import errors_of, tabulate, values_of
 from ...results.result import Layer, Result, Sheet
 from ...results.styles import RAMP, Plain, Swatch
 from ...sites.placement import Sites, locate_sites

@@ -4,8 +4,7 @@ import numpy as np
 
 from ....reliability.restoration.crew_sizing import CrewSizing
 from ...results.charts import Series
-from ...results.columns import tabulate
-from ...results.formatting import format_share
+from ...results.formatting import format_share, tabulate
 from ...results.result import Result, Sheet, summarise
 from ...support.language import tr
 from ...support.notes import Notes

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from ....reliability.restoration.restoration_result import MILESTONES
 from ....reliability.restoration.simulation import Simulation
 from ...results.charts import Series
-from ...results.columns import tabulate
-from ...results.formatting import format_figure
+from ...results.formatting import format_figure, tabulate
 from ...results.result import Result, Sheet, summarise
 from ...support.language import tr
 from ...support.text import format_percent

@@ -11,8 +11,8 @@ from ....geo.support.language import tr
 from .. import dialogs
 from ..forms.form import Form
 from ..questions import Question
-from ..relinking import is_missing
 from ..signatures import name_files
+from ..study_files import is_missing
 from ..widgets import Choice, in_column, in_row, make_action, make_button, make_label, scrolling
 from ..workbench import Workbench
 
