@@ -59,7 +59,7 @@ def test_findings_come_first_and_every_note_is_there(page, scenarios):
         "Findings",
         "Scenarios side by side",
         "Links between areas",
-        "Data faults",
+        "Drawing errors",
         "Masuya",
         "How to reproduce",
     ]

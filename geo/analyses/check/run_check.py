@@ -42,11 +42,9 @@ def run(network: Network, options: CheckOptions, notes: Notes, progress: Progres
             "finding_counts": Counter(error.kind for error in errors),
             "findings": _list_errors(network, errors),
         },
-        sentences=kinds.warnings or [tr("No faults were found in the drawing.")],
+        sentences=kinds.warnings or [tr("No drawing errors were found.")],
         layers=layers,
-        maps=[
-            MapView("map", tr("Faults in the drawing"), ("links", "findings", "demands", "sources"))
-        ],
+        maps=[MapView("map", tr("Drawing errors"), ("links", "findings", "demands", "sources"))],
     )
 
 

@@ -61,7 +61,7 @@ class TopologyErrorList(QWidget):
             lines.append(
                 tr("Click one to see it on the map.")
                 if errors
-                else tr("No faults were found in the drawing.")
+                else tr("No drawing errors were found.")
             )
         self._summary.setText(name_settings("\n\n".join(lines)))
 
