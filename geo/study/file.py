@@ -1,12 +1,12 @@
 """Reading and writing the study file."""
 
+import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import tomli_w
+from typing import Any, Self
 
 from ..export.staging import staged
 from ..options.base import to_plain
@@ -18,10 +18,32 @@ from . import syntax
 from .anchors import record_anchors
 from .feature_matching import FINGERPRINT, match_features, record_features
 from .relative_paths import list_files, relate_paths, resolve_paths
+from .rewriting import rewrite
 from .schema import Fingerprints, Study, StudyError, refuse_unknown
 
 FORMAT = 1
 _SECTIONS = ["format", "title", "inputs", "analyses", "fingerprints", "anchors"]
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    """The file that a study came from, whose form a save keeps."""
+
+    text: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
+    encoding: str = "utf-8"
+    newline: str | None = None
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """A file that is gone or spoilt must not stop a save, and counts as empty."""
+        try:
+            text = _read(path, Notes())
+            values, data = syntax.parse(text, path.name), path.read_bytes()
+        except (InputError, OSError):
+            return cls()
+        encoding = "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else "utf-8"
+        return cls(text, values, encoding, "\r\n" if re.search(rb"\r\0?\n", data) else "\n")
 
 
 def read_study(path: Path, notes: Notes) -> Study:
@@ -52,23 +74,22 @@ def write_study(study: Study, path: Path) -> None:
     moved = relate_paths(study, path.absolute().parent)
     record_features(study)
     record_anchors(study)
-    head = {"format": FORMAT, "title": study.title, "inputs": to_plain(moved.inputs)}
-    # One table at a time, so that short analyses are not run together on one line.
-    tables = [
-        tomli_w.dumps(head),
-        *(_nest(tomli_w.dumps(to_plain(each))) for each in moved.analyses),
-    ]
-    if prints := {key: each.by_name for key, each in study.fingerprints.items()}:
-        tables.append(tomli_w.dumps({"fingerprints": prints}))
-    if study.anchors:
-        tables.append(tomli_w.dumps({"anchors": study.anchors}))
-    text = "\n".join(tables)
-    with suppress(InputError):
-        commented = syntax.carry_comments(_read(study.path or path, Notes()), text)
-        if syntax.parse(commented, path.name) == syntax.parse(text, path.name):
-            text = commented
+    earlier = _Earlier.read(study.path or path)
+    sections = {
+        "format": FORMAT,
+        "title": study.title,
+        "inputs": to_plain(moved.inputs),
+        "analyses": to_plain(moved.analyses),
+        "fingerprints": {key: each.by_name for key, each in study.fingerprints.items()},
+        "anchors": to_plain(study.anchors),
+    }
+    # An empty section is written only where it stood empty before.
+    wanted = {
+        key: each for key, each in sections.items() if each or earlier.values.get(key) == each
+    }
+    text = rewrite(earlier.text, wanted)
     with staged(path, inputs=list_files(study)) as folder:
-        (folder / path.name).write_text(text, encoding="utf-8", errors="replace")
+        (folder / path.name).write_text(text, earlier.encoding, "replace", earlier.newline)
 
 
 @contextmanager
@@ -130,8 +151,3 @@ def _read_anchors(section: Any) -> dict[str, list[float]]:
         return section
     problem = tr("Quakeline writes the anchors itself. Undo your change, or remove them.")
     raise StudyError(("anchors",), problem)
-
-
-def _nest(table: str) -> str:
-    """A TOML document as one entry of the list of analyses."""
-    return "[[analyses]]\n" + re.sub(r"^(\[+)", r"\1analyses.", table, flags=re.MULTILINE)

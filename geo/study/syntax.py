@@ -1,8 +1,9 @@
-"""The study's text as people type it: its slips, its lines and its comments."""
+"""The study's text as people type it: its slips and its lines."""
 
 import re
 import tomllib
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from ..support.errors import InputError
@@ -14,6 +15,7 @@ _QUOTED_SETTING = re.compile(
     r'^([ \t]*(\w+)[ \t]*=[ \t]*")([^"\n]*)("[ \t]*(?:#.*)?)$', re.MULTILINE
 )
 _STRING = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'""")
+_MAY_CLOSE = re.compile(r"""(\]|}|"{3}|'{3})\s*(#|$)""")
 _HINTS = (
     (r"[“”‘’＂＇「」]", later('Use plain quotes ("), not curly or full-width ones.')),
     (
@@ -31,6 +33,22 @@ _HINTS = (
     (r"^\s*\[", later('Write headings like [inputs.roads], [inputs."道路"] or [[analyses]].')),
     (r"", later("Write each setting as name = value, and begin comments with #.")),
 )
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A heading, a setting, a comment or a blank line."""
+
+    line: int
+    text: str
+    table: Place
+    """The table that it lies in, or begins."""
+    place: Place
+    """What it gives a value to: () for a comment or a blank line."""
+
+    @property
+    def is_heading(self) -> bool:
+        return bool(self.place) and self.place == self.table
 
 
 def parse(text: str, file: str) -> dict[str, Any]:
@@ -52,28 +70,36 @@ def parse(text: str, file: str) -> dict[str, Any]:
         ) from None
 
 
+def list_statements(text: str) -> list[Statement]:
+    """The statements of a text that parses, with its Windows paths put right."""
+    statements, number = [], 1
+    table: Place = ()
+    last_entry: dict[Place, int] = {}
+    for each in _cut(_QUOTED_SETTING.sub(_forgive_backslashes, text)):
+        bare = _STRING.sub(lambda match: "§" * len(match[0]), each)
+        place: Place = ()
+        if bare.lstrip().startswith("["):
+            *parents, key = _list_keys(each)
+            for parent in parents:
+                place += (parent,)
+                place += (last_entry[place],) if place in last_entry else ()
+            place += (key,)
+            if bare.lstrip().startswith("[["):
+                last_entry[place] = last_entry.get(place, -1) + 1
+                place += (last_entry[place],)
+            table = place
+        elif "=" in bare.partition("#")[0]:
+            place = (*table, *_list_keys(each[: bare.index("=")] + "= 0"))
+        statements.append(Statement(number, each, table, place))
+        number += each.count("\n")
+    return statements
+
+
 def find_line(text: str, place: Place) -> int:
     """The line of the key at `place`, or else of the table that lacks it."""
-    places = [(number, here) for number, (here, _) in enumerate(_walk(text), start=1) if here]
+    places = [(each.line, each.place) for each in list_statements(text) if each.place]
     exact = (number for number, here in places if here[: len(place)] == place)
     return next(exact, next((number for number, here in places if here == place[:-1]), 1))
-
-
-def carry_comments(old: str, new: str) -> str:
-    """The new text, with the old one's comments beside the settings that remain."""
-    above: dict[Place, list[str]] = {}
-    beside: dict[Place, str] = {}
-    waiting: list[str] = []
-    for place, line in _walk_by_name(old):
-        comment = line[len(_STRING.sub(lambda match: " " * len(match[0]), line).split("#")[0]) :]
-        if place:
-            above[place], beside[place], waiting = waiting, comment, []
-        elif comment:
-            waiting.append(comment)
-    lines = []
-    for place, line in _walk_by_name(new.rstrip()):
-        lines += [*above.get(place, ()), f"{line}  {beside[place]}" if beside.get(place) else line]
-    return "\n".join([*lines, *waiting, ""])
 
 
 def _forgive_backslashes(match: re.Match[str]) -> str:
@@ -97,33 +123,24 @@ def _hint(line: str, reason: str) -> str:
     return next(tr(hint) for pattern, hint in _HINTS if re.search(pattern, bare))
 
 
-def _walk(text: str) -> Iterator[tuple[Place, str]]:
-    """Each line, with the table or key that it begins, or () if it begins none."""
-    table: Place = ()
-    analyses = 0
-    for line in text.split("\n"):
-        if header := re.fullmatch(r"\s*\[+([^\],]+)\]+\s*(#.*)?", line):
-            table = tuple(part.strip(" \"'") for part in header[1].split("."))
-            analyses += table == ("analyses",)
-            if table[0] == "analyses":
-                table = ("analyses", analyses - 1, *table[1:])
-            yield table, line
-        elif key := re.match(r"""\s*([\w-]+|"[^"]*"|'[^']*')\s*[=.]""", line):
-            yield (*table, key[1].strip("\"'")), line
-        else:
-            yield (), line
+def _cut(text: str) -> Iterator[str]:
+    """Each line, except that the lines of one value stay together."""
+    lines: list[str] = []
+    for line in text.removesuffix("\n").split("\n") if text else ():
+        lines.append(line + "\n")
+        # Trying at every row of a long list would take quadratic time.
+        if len(lines) == 1 or _MAY_CLOSE.search(line):
+            try:
+                tomllib.loads(statement := "".join(lines))
+            except ValueError:
+                continue
+            yield statement
+            lines = []
 
 
-def _walk_by_name(text: str) -> Iterator[tuple[Place, str]]:
-    """Like `_walk`, but an analysis is known by its name, which outlasts its position."""
-    entries = parse(text, "").get("analyses")
-    names = {
-        position: str(entry.get("name", entry.get("command")))
-        for position, entry in enumerate(entries if isinstance(entries, list) else ())
-        if isinstance(entry, dict)
-    }
-    for place, line in _walk(text):
-        yield (
-            tuple(names.get(part, part) if isinstance(part, int) else part for part in place),
-            line,
-        )
+def _list_keys(text: str) -> Iterator[str]:
+    """The parts of a heading or of a dotted key, without their quotes."""
+    nested: Any = tomllib.loads(text)
+    while nested and isinstance(nested, dict):
+        ((key, nested),) = nested.items()
+        yield key

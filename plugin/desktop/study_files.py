@@ -38,6 +38,7 @@ def ask_where_to_save(parent: QWidget, document: Document, folder: Path) -> Path
 def save_file(document: Document, path: Path) -> None:
     from ...geo.study.file import write_study
 
+    document.study.path = document.path  # After Save As, the comments are in the new file.
     write_study(document.study, path)
     document.mark_saved(path)
 

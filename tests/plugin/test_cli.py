@@ -14,6 +14,7 @@ from support.files import write_shapes
 
 COMMAND = [sys.executable, "-m", "quakeline.plugin"]
 HEAVY = {"numpy", "pandas", "numba", "scipy", "shapely", "pyproj", "matplotlib", "qtpy", "jinja2"}
+HEAVY |= {"tomlkit"}
 STUDY = """format = 1
 title = "Two streets"
 [[analyses]]

@@ -148,6 +148,18 @@ def test_a_saved_study_reopens_and_gives_the_same_numbers(launch, street, answer
     assert not again.document.modified
 
 
+def test_comments_come_from_the_file_that_was_saved_last(based, answer_dialog, tmp_path):
+    first, second = tmp_path / "first.toml", tmp_path / "second.toml"
+    answer_dialog("ask_file_to_save", first)
+    assert based.window.save()
+    first.write_bytes(b"# For the council\n" + first.read_bytes())
+    answer_dialog("ask_file_to_save", second)
+    assert based.window.save(ask=True)
+    first.unlink()
+    assert based.window.save()
+    assert second.read_bytes().startswith(b"# For the council")
+
+
 CRASH = """
 import os, sys
 from pathlib import Path
