@@ -9,6 +9,7 @@ from scipy.cluster.vq import kmeans2
 
 from quakeline.geo import analyse, read_network
 from quakeline.geo.network.model import Network
+from quakeline.geo.analyses.areas.run_areas import Areas
 from quakeline.reliability.progress import Progress
 
 from harness import KOCHI, peak_megabytes, print_heading, print_row, require
@@ -35,7 +36,7 @@ def main(path: Path) -> None:
     contested, moves_s = result.to_dataframe("contested_junctions"), []
     for row in contested[contested["node"] >= 0].sample(5, random_state=0).itertuples():
         start = time.process_time()
-        result.detail.reassign([row.node], row.rival, Progress())
+        result.detail_as(Areas).reassign([row.node], row.rival, Progress())
         moves_s.append(time.process_time() - start)
 
     print_heading("Case", "Target", "Measured")

@@ -114,7 +114,7 @@ def main() -> None:
     weak = pick_nodes(network, 136, random)
     options = read(nodes=weak, node_critical_distance=28, magnitude=MAGNITUDE, method="exact")
     run = measure(lambda: run_analysis(ANALYSIS, options, Progress(), network=network), 2)
-    cells = len(run.answer.detail.at_magnitude(MAGNITUDE, exact=True).positions)
+    cells = len(run.answer.detail_as(Explorer).at_magnitude(MAGNITUDE, exact=True).positions)
     failing = run.answer.summary["curve"][0]["can_fail"]
     report(f"Exact, {failing} failing nodes, with all layers", "10 s", run, f"{cells:,} cells")
 

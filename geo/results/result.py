@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -76,6 +76,16 @@ class MapView:
     """Those of the layers that only give context here, and are drawn plain grey."""
 
 
+class Detail:
+    """What the window needs to vary a result without running it again.
+
+    An analysis that offers this has a subclass, which `Result.detail_as` gives back.
+    """
+
+
+_D = TypeVar("_D", bound=Detail)
+
+
 class Writer(Protocol):
     """Saves a result. It is handed in, because `export` is built on this module."""
 
@@ -103,8 +113,7 @@ class Result:
     charts: list[Chart] = field(default_factory=list)
     maps: list[MapView] = field(default_factory=list)
     """The main map first. Layers that a map names but the result lacks are passed over."""
-    detail: Any = None
-    """What the window needs to vary the result without running it again."""
+    detail: Detail | None = None
 
     # The runner fills in the rest.
     title: str = ""
@@ -162,6 +171,12 @@ class Result:
 
     def layer(self, name: str) -> Layer:
         return self.layers[_find(name, self.layer_names)]
+
+    def detail_as(self, kind: type[_D]) -> _D:
+        """The detail, for a caller that knows which analysis made this result."""
+        if not isinstance(self.detail, kind):
+            raise TypeError(f"this result has no {kind.__name__}")
+        return self.detail
 
     def title_as(self, name: str) -> str:
         """The title, with the name that a study gave to the analysis if that says more."""

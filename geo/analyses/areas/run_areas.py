@@ -13,7 +13,7 @@ from ....reliability.arrays import Ints
 from ....reliability.progress import Progress
 from ...network.model import Network
 from ...options.base import to_plain
-from ...results.result import Result
+from ...results.result import Detail, Result
 from ...support.errors import InputError
 from ...support.language import tr
 from ...support.notes import Notes, name_some
@@ -37,7 +37,7 @@ def run(network: Network, options: AreaOptions, notes: Notes, progress: Progress
 
 
 @dataclass(eq=False)
-class Areas:
+class Areas(Detail):
     """A result's `detail`. A move makes a new one and leaves this as it is, so it can be undone."""
 
     search: Search

@@ -24,7 +24,7 @@ from ...damage.edits import apply_edits
 from ...hazard.fault_plane import FaultZone, Position
 from ...network.model import Network
 from ...options.edit_options import EditOptions
-from ...results.result import Layer
+from ...results.result import Detail, Layer
 from ...sites.attachment import attach_sites
 from ...support.language import tr
 from ...support.notes import Notes
@@ -41,7 +41,7 @@ _INSTANT_SEGMENTS = 25
 """So few can be overlaid exactly while a slider moves."""
 
 
-class Explorer:
+class Explorer(Detail):
     def __init__(
         self, network: Network, options: FaultZoneOptions, notes: Notes | None = None
     ) -> None:

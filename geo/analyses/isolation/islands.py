@@ -9,7 +9,7 @@ from ....reliability.supply import Supply
 from ...network.model import Network
 from ...results.charts import Tree
 from ...results.group_outlines import outline_groups
-from ...results.result import Layer, MapView, Result, Sheet
+from ...results.result import Detail, Layer, MapView, Result, Sheet
 from ...results.shared_layers import name_links
 from ...results.styles import style_risk
 from ...support.language import tr
@@ -19,7 +19,7 @@ from ...support.text import format_percent
 _MOST_BRANCHES = 30
 
 
-class Islands:
+class Islands(Detail):
     """The dendrogram of a sampled network, which can be cut again at any threshold."""
 
     def __init__(self, network: Network, isolation: Isolation, supply: Supply) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....reliability.arrays import Floats
 from ....reliability.restoration.restoration_result import SAME_DAY, RestorationResult
-from ...results.result import Layer
+from ...results.result import Detail, Layer
 from ...results.styles import style_risk
 from ...support.language import tr
 from .restoration_curve import describe_day
@@ -15,7 +15,7 @@ from .restoration_inputs import RestorationInputs
 
 
 @dataclass(frozen=True, eq=False)
-class Playback:
+class Playback(Detail):
     demands: Layer
     inputs: RestorationInputs
     restoration: RestorationResult

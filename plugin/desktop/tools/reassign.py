@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from qtpy.QtGui import QColor, QIcon, QPixmap
 
+from ....geo.analyses.areas.run_areas import Areas
 from ....geo.results.formatting import format_share
 from ....geo.results.result import Result
 from ....geo.support.language import tr
@@ -57,21 +58,21 @@ class ReassignTool(LassoTool):
                 tr("The last change is still being worked out. Try again in a moment.")
             )
         elif len(nodes):
-            work = explaining_compiler(
-                partial(answer.result.detail.reassign, nodes, self.bases.currentText())
-            )
+            areas, base = answer.result.detail_as(Areas), self.bases.currentText()
+            work = explaining_compiler(lambda progress: areas.reassign(nodes, base, progress))
             self.workbench.running.start(work, partial(self._adopt, self.document.question, answer))
 
     def _adopt(self, question: Question, earlier: Answer, result: Result) -> None:
         """File the answer under the settings that will give it, then make those the settings."""
         if question == self.document.question and self.workbench.is_current(earlier):
-            settings = self.document.settings() | result.detail.settings()
+            areas = result.detail_as(Areas)
+            settings = self.document.settings() | areas.settings()
             options = question.analysis.options.read(settings)
             signature = sign_answer(question, settings)
             self.workbench.keep(question, Answer(result, options, earlier.network, signature))
-            self.document.change(result.detail.settings(), tr("Reassign"))
+            self.document.change(areas.settings(), tr("Reassign"))
             self.report.setText(
-                "; ".join(_list_changes(earlier.result, result)) + "\n" + result.detail.last_move
+                "; ".join(_list_changes(earlier.result, result)) + "\n" + areas.last_move
             )
 
     def _follow_run(self) -> None:
@@ -86,9 +87,8 @@ class ReassignTool(LassoTool):
             idle = tr("Place bases, then press Run to work out their areas.")
             self.report.setText(tr("Working…") if self.workbench.answering else idle)
             return
-        for name, colour in zip(
-            answer.result.detail.base_names, answer.result.detail.colours, strict=True
-        ):
+        areas = answer.result.detail_as(Areas)
+        for name, colour in zip(areas.base_names, areas.colours, strict=True):
             swatch = QPixmap(14, 14)
             swatch.fill(QColor(colour))
             self.bases.addItem(QIcon(swatch), name)
