@@ -8,8 +8,8 @@ import numpy as np
 from scipy.cluster.vq import kmeans2
 
 from quakeline.geo import analyse, read_network
-from quakeline.geo.network.model import Network
 from quakeline.geo.analyses.areas.run_areas import Areas
+from quakeline.geo.network.model import Network
 from quakeline.reliability.progress import Progress
 
 from harness import KOCHI, peak_megabytes, print_heading, print_row, require

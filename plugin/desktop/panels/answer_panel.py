@@ -1,17 +1,11 @@
 """The right panel: the answer in words, with its maps, charts and tables."""
 
-from functools import partial
-
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from ....geo.analyses.isolation.islands import Islands
-from ....geo.results.charts import Tree
 from ....geo.results.result import Result
 from ....geo.support.language import tr
-from ....geo.support.text import format_percent
 from ..answer import Answer
-from ..background_worker import BackgroundWorker
 from ..messages import name_settings
 from ..presenter import Presenter
 from ..widgets import (
@@ -25,8 +19,9 @@ from ..widgets import (
     set_role,
 )
 from ..workbench import Workbench
+from .answer_control import ControlContext
 from .chart import ChartView
-from .player import DayPlayer
+from .control_list import CONTROLS
 
 
 class AnswerPanel(QWidget):
@@ -39,25 +34,23 @@ class AnswerPanel(QWidget):
         self._shown_for = workbench.document.question
         self.stale = make_label(role="caution")
         self.headline, self.sentences = make_label(role="headline"), make_label()
-        self.notes, self._drag_hint = make_label(), make_label(role="hint")
+        self.notes = make_label()
         for label in (self.headline, self.sentences, self.notes):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.caution = make_label(role="caution")
         self.warnings_button = make_button("", self._scroll_to_notes, "caution")
         self.before = QCheckBox(tr("Show the map without my changes"))
-        self.apply_button = make_button(tr("Try this plan as a what-if"), self._apply_plan)
         self.maps, self.charts, self.tables = Choice(), Choice(), Choice()
-        self.chart, self.player = ChartView(), DayPlayer(presenter)
-        self._outlining = BackgroundWorker(self, patient=True)
-        workbench.adopt(self._outlining, self.chart.worker)
+        self.chart = ChartView()
+        workbench.adopt(self.chart.worker)
+        context = ControlContext(workbench, presenter, self.chart)
+        self._controls = [kind(context) for kind in CONTROLS]
         self._lay_out()
 
         self.before.clicked.connect(presenter.compare)
         self.maps.activated.connect(lambda _: presenter.choose_view(self.maps.currentData()))
         self.charts.activated.connect(self._show_chart)
         self.tables.activated.connect(self._ask_for_sheet)
-        self.chart.threshold_moved.connect(self._outline_areas)
-        self.chart.threshold_chosen.connect(self._adopt_threshold)
         workbench.answer_changed.connect(self._follow)
         workbench.running.busy_changed.connect(self._follow)
         presenter.view_changed.connect(self._follow_map)
@@ -77,11 +70,10 @@ class AnswerPanel(QWidget):
                 self.caution,
                 self.warnings_button,
                 self.before,
-                self.apply_button,
-                self.player,
+                *(each for each in self._controls if not each.under_chart),
                 self._choosers,
                 self.chart,
-                self._drag_hint,
+                *(each for each in self._controls if each.under_chart),
             )
         )
         column = in_column(self.headline, self._details, self.sentences, self.notes, None, margin=8)
@@ -95,11 +87,11 @@ class AnswerPanel(QWidget):
         self.stale.setText(self._explain_age(answer, outdated=outdated))
         self.stale.setVisible(bool(self.stale.text()))
         set_role(self.headline, "outdated" if outdated else "headline")
-        self.apply_button.setEnabled(not outdated)
+        for control in self._controls:
+            control.set_outdated(outdated=outdated)
         self._details.setVisible(answer is not None)
         if answer is None:
-            self._result = None
-            self.player.show_detail(None)
+            self._hold(None)
             self.headline.setText(tr(self._workbench.document.question.analysis.question))
             idle = tr("Check the settings on the left, then press Run.")
             self.sentences.setText(tr("Working…") if self._workbench.answering else idle)
@@ -125,8 +117,13 @@ class AnswerPanel(QWidget):
     def _scroll_to_notes(self) -> None:
         self._area.verticalScrollBar().setValue(self.notes.y())
 
-    def _show_result(self, result: Result) -> None:
+    def _hold(self, result: Result | None) -> None:
         self._result = result
+        for control in self._controls:
+            control.show_result(result)
+
+    def _show_result(self, result: Result) -> None:
+        self._hold(result)
         self.headline.setText(bind_figures(result.headline))
         sentences = "\n\n".join([*result.sentences, result.certainty])
         self.sentences.setText(bind_figures(name_settings(sentences)))
@@ -137,8 +134,6 @@ class AnswerPanel(QWidget):
             tr("Read the warnings ({count}) ↓", count=len(result.warnings))
         )
         self.warnings_button.setVisible(bool(result.warnings))
-        self.apply_button.setVisible(bool(result.summary.get("chosen_ids")))
-        self.player.show_detail(result.detail)
         for chooser, parts in (
             (self.maps, result.maps),
             (self.charts, result.charts),
@@ -163,39 +158,8 @@ class AnswerPanel(QWidget):
 
     def _show_chart(self) -> None:
         charts = self._result.charts if self._result else []
-        chart = charts[self.charts.currentIndex()] if charts else None
-        self.chart.show_chart(chart)
-        self._drag_hint.setText(tr("Drag the dashed line to change the isolated areas."))
-        self._drag_hint.setVisible(isinstance(chart, Tree))
+        self.chart.show_chart(charts[self.charts.currentIndex()] if charts else None)
 
     def _ask_for_sheet(self, position: int) -> None:
         if self._result and position:
             self.sheet_asked.emit(self._result.sheets[position - 1])
-
-    def _outline_areas(self, threshold: float) -> None:
-        if self._result and isinstance(islands := self._result.detail, Islands):
-            caption = f"{tr('Tolerated chance of separation')}: {format_percent(threshold)}"
-            show = partial(self._presenter.show_over_network, caption=caption)
-            self._outlining.start(lambda _: [islands.outline(threshold)], show)
-
-    def _adopt_threshold(self, threshold: float) -> None:
-        self._workbench.document.change(
-            {"threshold": threshold}, tr("Tolerated chance of separation")
-        )
-        self._outlining.cancel()
-        self._presenter.view_name = "areas"
-        self._workbench.run()
-
-    def _apply_plan(self) -> None:
-        assert self._result
-        document, settings = self._workbench.document, self._result.provenance["settings"]
-        plan = [*settings.get("strengthen", []), *map(str, self._result.summary["chosen_ids"])]
-        # A scenario's magnitude is not shared, and the plan was made for that earthquake.
-        changes = {
-            "strengthen": plan,
-            "upgraded_survival": settings["upgraded_survival"],
-            "magnitude": document.settings().get("magnitude"),
-        }
-        document.turn_to_command("isolation")
-        document.change(changes, tr("Strengthen"))
-        self._workbench.run()

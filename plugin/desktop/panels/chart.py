@@ -32,6 +32,7 @@ class _Picture:
 
 
 class ChartView(QWidget):
+    chart_changed = Signal(object)
     threshold_moved = Signal(float)
     threshold_chosen = Signal(float)
 
@@ -55,6 +56,7 @@ class ChartView(QWidget):
                 else Qt.CursorShape.ArrowCursor
             )
             self.resizeEvent(None)
+            self.chart_changed.emit(chart)
 
     def locate(self, chance: float) -> float:
         """How far across the widget a chance lies."""

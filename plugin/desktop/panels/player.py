@@ -1,23 +1,23 @@
 """The day slider that plays a restoration."""
 
 import math
-from typing import Any
 
 from qtpy.QtCore import Qt, QTimer
-from qtpy.QtWidgets import QSlider, QWidget
+from qtpy.QtWidgets import QSlider
 
+from ....geo.analyses.restoration.playback import Playback
+from ....geo.results.result import Result
 from ....geo.support.language import tr
-from ..presenter import Presenter
 from ..widgets import in_column, in_row, make_button, make_label
+from .answer_control import AnswerControl, ControlContext
 
 _FRAME_MS, _FRAMES = 250, 60
 
 
-class DayPlayer(QWidget):
-    def __init__(self, presenter: Presenter) -> None:
-        super().__init__()
-        self._presenter = presenter
-        self._days: Any = None
+class DayPlayer(AnswerControl):
+    def __init__(self, context: ControlContext) -> None:
+        super().__init__(context)
+        self._playback: Playback | None = None
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(tr("Day"))
         self.button = make_button(tr("Play"), self._play_or_pause)
@@ -25,24 +25,23 @@ class DayPlayer(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._step)
         self.slider.valueChanged.connect(self._show_day)
-        presenter.view_changed.connect(self._rest)
+        self.presenter.view_changed.connect(self._rest)
         self.setLayout(in_column(in_row(self.button, self.slider), self.sentence))
 
-    def show_detail(self, detail: Any) -> None:
-        """Appear for a result that can say how things stand on a given day."""
+    def show_result(self, result: Result | None) -> None:
         self._rest()
-        self._days = None
-        self.setVisible(playable := hasattr(detail, "on_day"))
-        if playable:
-            self.slider.setRange(0, int((detail.days <= detail.last_day).sum()) - 1)
+        self._playback = None  # Resetting the slider must not put a day on the map.
+        if result and isinstance(playback := result.detail, Playback):
+            self.slider.setRange(0, int((playback.days <= playback.last_day).sum()) - 1)
             self.slider.setValue(0)
-            self._days = detail
+            self._playback = playback
+        self.setVisible(self._playback is not None)
 
     def _show_day(self, step: int) -> None:
-        if self._days is not None:
-            layer, sentence = self._days.on_day(self._days.days[step])
+        if self._playback:
+            layer, sentence = self._playback.on_day(self._playback.days[step])
             self.sentence.setText(sentence)
-            self._presenter.show_over_network([layer], sentence)
+            self.presenter.show_over_network([layer], sentence)
 
     def _play_or_pause(self) -> None:
         if self._timer.isActive():

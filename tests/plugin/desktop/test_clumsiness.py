@@ -11,6 +11,7 @@ from qtpy.QtWidgets import QApplication, QDialogButtonBox, QFileDialog
 
 from quakeline.plugin.desktop import dialogs, exporting, workbench
 from quakeline.plugin.desktop.messages import name_settings
+from quakeline.plugin.desktop.panels.player import DayPlayer
 from quakeline.plugin.desktop.signatures import sign
 
 from support.files import write_shapes
@@ -35,7 +36,7 @@ def test_a_day_of_an_old_restoration_is_not_exported(based, answer_dialog, tmp_p
     based.ask("restoration")
     based.run()
     based.fill(survival=0.5)
-    QTest.keyClick(based.answer.player.slider, Qt.Key.Key_Right)
+    QTest.keyClick(based.answer.findChild(DayPlayer).slider, Qt.Key.Key_Right)
     assert based.presenter.passing
     answer_dialog("ask_file_to_save", tmp_path / "old.png")
     based.exporter.export_map()

@@ -9,6 +9,10 @@ from qtpy.QtWidgets import QApplication
 
 from quakeline.geo import run_study
 from quakeline.geo.analyses import list_analyses
+from quakeline.plugin.desktop.panels.answer_control import AnswerControl
+from quakeline.plugin.desktop.panels.plan_button import PlanButton
+from quakeline.plugin.desktop.panels.player import DayPlayer
+from quakeline.plugin.desktop.panels.threshold_control import ThresholdControl
 
 from support.files import write_shapes, write_ten_nodes
 from support.planner import LEFT, NO_BUTTON, PLAIN, wait_until
@@ -122,7 +126,7 @@ def test_dragging_the_threshold_gives_the_papers_areas(planner, tmp_path):
 
 def test_the_day_slider_plays_the_restoration(based):
     based.ask("restoration", repair_days=2, strategy="simultaneous")
-    days, player = based.run().detail.days, based.answer.player
+    days, player = based.run().detail.days, based.answer.findChild(DayPlayer)
     for _ in range(5):
         QTest.keyClick(player.slider, Qt.Key.Key_Right)
     whole = 1 - 0.1 * np.exp(-days[5] / 2)
@@ -130,6 +134,26 @@ def test_the_day_slider_plays_the_restoration(based):
     assert shown == pytest.approx(1 - whole ** np.arange(6), abs=1e-3)
     based.press(player.button)
     wait_until(lambda: player.slider.value() > 5)
+
+
+def test_each_control_appears_only_for_its_own_result(based):
+    panel = based.answer
+
+    def shown():
+        return [type(each) for each in panel.findChildren(AnswerControl) if each.isVisible()]
+
+    based.run()
+    assert shown() == []
+    based.choose(panel.charts, panel.charts.findData("dendrogram"))
+    assert shown() == [ThresholdControl]
+    based.ask("restoration")
+    based.run()
+    assert shown() == [DayPlayer]
+    based.ask("retrofit", budget=1)
+    based.run()
+    assert shown() == [PlanButton]
+    based.fill(survival=0.5)
+    assert not panel.findChild(PlanButton).button.isEnabled()
 
 
 def test_clicking_a_demand_shows_its_supply_paths(based):

@@ -11,6 +11,7 @@ from qtpy.QtTest import QTest
 from quakeline.geo import run_study
 from quakeline.geo.results.styles import RAMP
 from quakeline.plugin.desktop import exporting
+from quakeline.plugin.desktop.panels.plan_button import PlanButton
 
 from support.files import write_shapes
 
@@ -119,7 +120,7 @@ def test_a_picture_of_one_rupture_has_the_zone_and_the_base_in_it(
 def test_a_plan_is_tried_under_the_earthquake_that_it_was_made_for(zoned):
     zoned.ask("retrofit", magnitude=6, budget=1)
     zoned.run()
-    zoned.press(zoned.answer.apply_button)
+    zoned.press(zoned.answer.findChild(PlanButton).button)
     settings = zoned.result.provenance["settings"]
     assert zoned.document.question.command == "isolation"
     assert (settings["magnitude"], settings["strengthen"]) == (6, ["0"])
