@@ -89,7 +89,9 @@ def write_study(study: Study, path: Path) -> None:
     }
     text = rewrite(earlier.text, wanted)
     with staged(path, inputs=list_files(study)) as folder:
-        (folder / path.name).write_text(text, earlier.encoding, "replace", earlier.newline)
+        (folder / path.name).write_text(
+            text, encoding=earlier.encoding, errors="replace", newline=earlier.newline
+        )
 
 
 @contextmanager
