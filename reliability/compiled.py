@@ -9,6 +9,8 @@ import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 
+from .kernel_cache import open_cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NO_BITS = np.uint64(0)
@@ -17,8 +19,13 @@ ALL_BITS = np.uint64(0xFFFF_FFFF_FFFF_FFFF)
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, keep the result on disk, and release the GIL while running."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile on first use, keep the result on disk, and release the GIL while running.
+
+    Only kernels under `reliability/` are kept, because only those sources are watched.
+    """
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher._cache = open_cache(function)  # Where cache=True would put Numba's own.
+    return cast(Function, dispatcher)
 
 
 @intrinsic

@@ -1,5 +1,6 @@
 """--scheduler, against a real scheduler and two worker processes."""
 
+import gc
 import os
 import socket
 import sys
@@ -12,6 +13,7 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
+from numba.core.registry import CPUDispatcher
 
 from quakeline.geo import InputError
 from quakeline.geo.cluster import connect, dask_cluster
@@ -120,6 +122,21 @@ def test_each_worker_receives_the_network_once_and_forgets_it_afterwards(cluster
     assert sent.count(RING.head.tobytes()) == 2
     assert all(np.greater(cluster.count_errands(), before))
     assert cluster.ask_workers(lambda: len(serialisation._caches)) == [0, 0]
+
+
+def test_a_new_worker_finds_the_kernels_that_were_compiled_here(running_cluster):
+    def count_hits_and_misses():
+        stats = [each.stats for each in gc.get_objects() if type(each) is CPUDispatcher]
+        return sum(len(s.cache_hits) for s in stats), sum(len(s.cache_misses) for s in stats)
+
+    cluster = running_cluster
+    sample_ring(2, Progress())
+    cluster.staff(0)
+    cluster.staff(1)
+    with connect(cluster.address) as remote:
+        sample_ring(2, Progress(cluster=remote))
+    ((hits, misses),) = cluster.ask_workers(count_hits_and_misses)
+    assert hits > misses == 0
 
 
 def test_memory_does_not_grow_with_the_samples(cluster):
