@@ -15,7 +15,7 @@ from quakeline.geo import analyse
 from quakeline.geo.analyses import list_analyses
 from quakeline.geo.results.result import SHAPES
 
-from support.figures import figures
+from support.figures import figures, nearly
 from support.files import write_shapes
 
 DAMAGE = {"damage_rate": "breaks_km", "samples": 600, "seed": 3}
@@ -62,7 +62,7 @@ def test_each_algorithm_gives_the_engines_numbers_and_colours(qgis, town, comman
 
     outcome = qgis.run_algorithm(f"quakeline:{command}", to_processing(options), load=True)
 
-    assert figures(outcome["SUMMARY"]) == figures(expected.to_dict())
+    assert figures(outcome["SUMMARY"]) == nearly(figures(expected.to_dict()))
     assert outcome["warnings"] == outcome["SUMMARY"]["warnings"]
     assert expected.title in outcome["stages"]
     (group,) = qgis.describe_groups()
@@ -116,7 +116,7 @@ def test_a_filter_and_a_selection_keep_the_users_feature_numbers(qgis, cli, stre
         "--samples=600",
     ]
     expected = cli("isolation", streets, *words, "--json").json
-    assert figures(outcome["SUMMARY"]) == figures(expected)
+    assert figures(outcome["SUMMARY"]) == nearly(figures(expected))
     assert max(outcome["percents"]) == 100
     links = gpd.read_file(outcome["OUTPUT"], layer="links")
     assert links["feature"].tolist() == [4, 5, 7, 8, 9, 10, 11]

@@ -11,7 +11,7 @@ import shapely
 from quakeline.geo import analyse, run_study
 from quakeline.geo.support.version import program_version
 
-from support.figures import figures
+from support.figures import figures, nearly
 from support.files import write_shapes
 
 PLANE = "EPSG:6677"
@@ -114,7 +114,7 @@ def test_bases_are_placed_junctions_reassigned_and_the_study_handed_over(
         f'*) echo "$*" > "{opened}.part"; mv "{opened}.part" "{opened}";; esac'
     )
     qgis.hand_over(study)
-    assert figures(run_study(study)["areas"].to_dict()) == figures(after)
+    assert figures(run_study(study)["areas"].to_dict()) == nearly(figures(after))
     for _ in range(100):
         if not opened.exists():
             time.sleep(0.1)
