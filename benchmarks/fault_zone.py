@@ -14,8 +14,8 @@ from quakeline.geo.analyses.fault_zone import ANALYSIS, FaultZoneOptions
 from quakeline.geo.analyses.fault_zone.explorer import Explorer
 from quakeline.geo.analyses.runner import run_analysis
 from quakeline.geo.reading.crs import parse_crs
+from quakeline.reliability.lattice import spread_points
 from quakeline.reliability.progress import Progress
-from quakeline.reliability.rupture.lattice import spread_points
 
 from harness import Measured, measure, print_heading, print_row
 

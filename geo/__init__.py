@@ -10,14 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import analyse, read_network, run_study
+    from .damage.own_modes import FragilityMode, RateMode
+    from .hazard.laws import GroundMotionLaw, LawInputs
     from .network.conversion import network_from_geodataframe, network_from_networkx
     from .network.model import Network
     from .results.result import Result
     from .support.errors import InputError
 
 __all__ = [
+    "FragilityMode",
+    "GroundMotionLaw",
     "InputError",
+    "LawInputs",
     "Network",
+    "RateMode",
     "Result",
     "analyse",
     "network_from_geodataframe",
@@ -34,6 +40,6 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    homes = (".support.errors", ".network.conversion", ".api")
+    homes = (".support.errors", ".hazard.laws", ".network.conversion", ".damage.own_modes", ".api")
     modules = (import_module(home, __name__) for home in homes)
     return next(getattr(module, name) for module in modules if hasattr(module, name))

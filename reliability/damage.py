@@ -11,30 +11,31 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
 from .chunks import WORDS, Chunk
+from .events import Events
 from .graph import Graph
 from .random_bits import draw_bits, draw_column, draw_pieces
 from .split import Split
 from .states import States, first_bits
 
-GivenEvent = Callable[[Floats], tuple[Floats, Floats]]
-"""Maps n points of the unit square to link and node survival, shaped (n, links) and (n, nodes)."""
+GivenEvent = Callable[[Events], tuple[Floats, Floats]]
+"""Link and node survival in each of n events, shaped (n, links) and (n, nodes)."""
+
+_AVERAGED_EVENTS = 233
 
 
 @dataclass(frozen=True, eq=False)
 class Damage:
     """The chance that each link and node survives. Make one with `of`.
 
-    Elements fail independently unless `given_event` is set. Then each state first draws a shared
-    cause, such as where a rupture lies, as a uniform point of the unit square; elements are
-    independent only given that cause, and the two arrays hold averages over it. A method that
-    needs independence must then work cause by cause: the averages would give a wrong answer.
+    Elements fail independently unless `given_event` is set. Then each state first draws an
+    earthquake; elements are independent only given that event, and the two arrays hold averages
+    over it. A method that needs independence must then work event by event: the averages would
+    give a wrong answer.
     """
 
     link_survival: Floats
     node_survival: Floats
     given_event: GivenEvent | None = None
-    events: Floats | None = None
-    """The points over which the averages were taken, where that is known."""
     rough: bool = False
     """Whether the averages have been changed since. A change of an average is not its average."""
 
@@ -46,26 +47,21 @@ class Damage:
         node_survival: ArrayLike = 1.0,
         *,
         given_event: GivenEvent | None = None,
-        events: Floats | None = None,
     ) -> Damage:
         """Check the chances and spread single numbers over all elements."""
         links = np.broadcast_to(link_survival, graph.link_count).astype(np.float64)
         nodes = np.broadcast_to(node_survival, graph.node_count).astype(np.float64)
         if not all(((chances >= 0) & (chances <= 1)).all() for chances in (links, nodes)):
             raise ValueError("survival must be between 0 and 1")
-        return cls(links, nodes, given_event, events)
+        return cls(links, nodes, given_event)
 
     @cached_property
     def average_link_survival(self) -> Floats:
         """`link_survival` as it may be reported: averaged afresh, if a change has left it rough."""
-        if not self.rough or self.given_event is None or self.events is None:
-            return self.link_survival
-        batches = np.split(self.events, range(64, len(self.events), 64))
-        total = sum(self.given_event(batch)[0].sum(axis=0) for batch in batches)
-        return np.clip(total / len(self.events), 0, 1)
+        return self._average_links() if self.rough and self.given_event else self.link_survival
 
     def clip_links(self, low: Floats | float = 0.0, high: Floats | float = 1.0) -> Damage:
-        """Hold link survival within bounds: raise `low` to strengthen, lower `high` to close."""
+        """Raise `low` to strengthen links, or give `low` and `high` alike to fix their survival."""
         return self._changed(partial(_clip_links, low, high))
 
     def on_pieces(self, split: Split) -> Damage:
@@ -74,52 +70,69 @@ class Damage:
 
     def draw(self, chunk: Chunk) -> States:
         """Draw one chunk of states."""
-        return self._draw(chunk, np.empty(0, dtype=np.int64))[0]
+        return self._draw(chunk, None, None, np.empty(0, dtype=np.int64))[0]
 
-    def draw_split(self, chunk: Chunk, split: Split) -> tuple[States, States]:
-        """Draw the very states of `draw`, and the same states as the split graph sees them."""
+    def draw_split(
+        self, chunk: Chunk, split: Split, events: Events | None = None
+    ) -> tuple[States, States]:
+        """Draw the very states of `draw`, and the same states as the split graph sees them.
+
+        `events`, one a state, replace those that the chunk would draw.
+        """
         piece_count = np.bincount(split.link, minlength=len(self.link_survival))
         cut = np.flatnonzero(piece_count > 1)
-        whole, survival = self._draw(chunk, cut)
+        pieces = np.flatnonzero(piece_count[split.link] > 1)
+        whole, hazard = self._draw(chunk, events, split, pieces)
         if not len(cut):
             return whole, whole
         piece_up = whole.link_up.take(split.link, axis=0)
         failed = ~whole.link_up[cut] & whole.present
         first_piece = np.searchsorted(split.link, cut)
-        key = chunk.key("pieces")
-        draw_pieces(key, failed, survival, first_piece, piece_count[cut], split.share, piece_up)
+        draw_pieces(chunk.key("pieces"), failed, hazard, first_piece, piece_count[cut], piece_up)
         new_nodes = np.tile(whole.present, (split.graph.node_count - len(whole.node_up), 1))
         return whole, States(piece_up, np.vstack([whole.node_up, new_nodes]), chunk.size)
 
-    def _draw(self, chunk: Chunk, watched: Ints) -> tuple[States, Floats]:
-        """Draw states, and give the survival that the watched links had in them."""
+    def _draw(
+        self, chunk: Chunk, events: Events | None, split: Split | None, watched: Ints
+    ) -> tuple[States, Floats]:
+        """Draw states, and give the hazard that the `watched` pieces of the split had in them."""
         link_key, node_key = chunk.key("links"), chunk.key("nodes")
+        link, share = (split.link[watched], split.share[watched]) if split else (watched, watched)
         if self.given_event is None:
             present = first_bits(chunk.size)
             link_up = draw_bits(link_key, self.link_survival, present)
             node_up = draw_bits(node_key, self.node_survival, present)
-            return States(link_up, node_up, chunk.size), self.link_survival[watched].reshape(-1, 1)
+            survival = self.link_survival[link, None]
+        else:
+            link_up = np.zeros((len(self.link_survival), WORDS), dtype=np.uint64)
+            node_up = np.zeros((len(self.node_survival), WORDS), dtype=np.uint64)
+            survival = np.empty((len(watched), chunk.size))
+            for column, batch in enumerate((events or Events.of_chunk(chunk)).batches()):
+                links, nodes = self.given_event(batch)
+                draw_column(link_key, np.ascontiguousarray(links), column, link_up)
+                draw_column(node_key, np.ascontiguousarray(nodes), column, node_up)
+                survival[:, 64 * column : 64 * column + len(batch)] = links[:, link].T
+        return States(link_up, node_up, chunk.size), to_hazard(survival) * share[:, None]
 
-        events = chunk.generator("causes").random((chunk.size, 2))
-        link_up = np.zeros((len(self.link_survival), WORDS), dtype=np.uint64)
-        node_up = np.zeros((len(self.node_survival), WORDS), dtype=np.uint64)
-        survival = np.empty((len(watched), chunk.size))
-        for column, start in enumerate(range(0, chunk.size, 64)):
-            links, nodes = self.given_event(events[start : start + 64])
-            draw_column(link_key, np.ascontiguousarray(links), column, link_up)
-            draw_column(node_key, np.ascontiguousarray(nodes), column, node_up)
-            survival[:, start : start + 64] = links[:, watched].T
-        return States(link_up, node_up, chunk.size), survival
+    def _average_links(self) -> Floats:
+        assert self.given_event
+        events = Events.quadrature(_AVERAGED_EVENTS, scatter=False)
+        total = sum(self.given_event(batch)[0].sum(axis=0) for batch in events.batches())
+        return np.clip(total / len(events), 0, 1)
 
     def _changed(self, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> Damage:
         given_event = partial(_change_given, change, self.given_event) if self.given_event else None
-        return Damage(
-            *change(self.link_survival, self.node_survival), given_event, self.events, rough=True
-        )
+        return Damage(*change(self.link_survival, self.node_survival), given_event, rough=True)
+
+
+def to_hazard(survival: ArrayLike) -> Floats:
+    """The cumulative hazard, −ln survival, which is infinite for certain failure."""
+    with np.errstate(divide="ignore"):
+        return 0 - np.log(survival)
 
 
 def _change_given(
-    change: Callable[[Floats, Floats], tuple[Floats, Floats]], given: GivenEvent, events: Floats
+    change: Callable[[Floats, Floats], tuple[Floats, Floats]], given: GivenEvent, events: Events
 ) -> tuple[Floats, Floats]:
     return change(*given(events))
 

@@ -37,6 +37,22 @@ def random_fraction(key: np.uint64, position: int) -> float:
     return float(random_word(key, position) >> np.uint64(11)) * 2.0**-53
 
 
+@kernel
+def mix_seeds(digits: Words) -> Words:
+    """One key from each pair of words."""
+    return np.array([random_word(random_word(one, 1) ^ other, 1) for one, other in digits])
+
+
+@kernel
+def draw_fractions(keys: Words, positions: Ints) -> Floats:
+    """A number strictly between 0 and 1 at each position of each key, shaped (positions, keys)."""
+    fractions = np.empty((len(positions), len(keys)))
+    for row, position in enumerate(positions):
+        for column in range(len(keys)):
+            fractions[row, column] = max(random_fraction(keys[column], position), 2.0**-54)
+    return fractions
+
+
 def draw_bits(key: np.uint64, survival: Floats, present: Words) -> Words:
     """Set each element's bits with its chance of survival.
 
@@ -104,37 +120,33 @@ def draw_column(key: np.uint64, survival: Floats, column: int, up: Words) -> Non
 
 @kernel
 def draw_pieces(
-    key: np.uint64,
-    failed: Words,
-    survival: Floats,
-    first_piece: Ints,
-    piece_count: Ints,
-    share: Floats,
-    up: Words,
+    key: np.uint64, failed: Words, hazard: Floats, first_piece: Ints, piece_count: Ints, up: Words
 ) -> None:
     """Decide which pieces of some failed links are still up, and set their bits in `up`.
 
-    `failed` has one row a link; `survival` is (links, states), or (links, 1) where it is the same
-    in every state. A piece survives with its link's chance to the power of its share, here on the
+    `failed` has one row a link. `hazard` is −ln survival, with a row for each of those links'
+    pieces, and a column for each state or one for them all. Pieces fail independently, here on the
     condition that at least one piece of the link has failed.
     """
+    ahead, row = np.zeros(piece_count.max() + 1), 0
     for link in range(len(failed)):
-        pieces = range(first_piece[link], first_piece[link] + piece_count[link])
+        count = piece_count[link]
         for column in range(WORDS):
             word = failed[link, column]
             while word:
                 bit = lowest_bit(word)
                 word &= word - ONE_BIT
                 state = 64 * column + bit
-                log_whole = np.log(survival[link, state % survival.shape[1]])
-                share_left, broken = 1.0, False
-                for piece in pieces:
-                    failure = -np.expm1(log_whole * share[piece])
+                own, broken = hazard[row : row + count, state % hazard.shape[1]], False
+                ahead[count] = 0
+                for at in range(count - 1, -1, -1):
+                    ahead[at] = ahead[at + 1] + own[at]
+                for at in range(count):
+                    piece, failure = first_piece[link] + at, -np.expm1(-own[at])
                     if not broken:
-                        last = piece == pieces.stop - 1
-                        failure = 1.0 if last else failure / -np.expm1(log_whole * share_left)
+                        failure = failure / -np.expm1(-ahead[at]) if ahead[at + 1] else 1.0
                     if random_fraction(key, piece * CHUNK_SIZE + state) >= failure:
                         up[piece, column] |= ONE_BIT << np.uint64(bit)
                     else:
                         broken = True
-                    share_left -= share[piece]
+        row += count

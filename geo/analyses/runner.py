@@ -3,12 +3,14 @@
 from pathlib import Path
 
 from ...reliability.progress import Progress
+from ..damage.mode_list import list_mode_files
 from ..export.saving import save_result
 from ..network.loading import load_network
 from ..network.model import Network
 from ..network.topology_checks import topology_errors_of
 from ..network.topology_errors import warn_of
 from ..options.common import NetworkOptions
+from ..options.damage_options import ScenarioOptions
 from ..options.edit_options import EditOptions
 from ..results.result import Result
 from ..support.language import tr
@@ -44,6 +46,8 @@ def run_analysis(
     assert len(set(names)) == len(names), "in a GeoPackage, one would overwrite the other"
     result.title, result.notes, result.writer = tr(analysis.title), notes, save_result
     result.inputs = [*options.input_files(), *([study] if study else [])]
+    if isinstance(options, ScenarioOptions):
+        result.inputs += list_mode_files(options)
     result.provenance = {
         "format": RESULT_FORMAT,
         "version": program_version(),

@@ -11,7 +11,6 @@ from ..hazard.coefficients import Models
 from ..network.field_values import Values
 from ..network.model import Network
 from ..options.base import OptionError
-from ..options.hazard_options import CriticalOptions
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
@@ -35,16 +34,15 @@ class Capacity:
     borings: Borings | None
 
 
-def load_capacity(
-    network: Network, options: CriticalOptions, models: Models, notes: Notes
-) -> Capacity:
+def load_capacity(values: Values, models: Models) -> Capacity:
+    network, options, notes = values.network, values.options, values.notes
     if not (options.has_critical_distance or options.has_critical_pga):
         raise InputError(
             tr(
                 "Say when links or nodes fail, with --critical-distance, --critical-pga, --borings or --tees."
             )
         )
-    values, links = Values(network, options, notes), network.graph.link_count
+    links = network.graph.link_count
     distance = np.zeros((links + network.graph.node_count, 2))
     distance[:links] = _read_link_distances(values)
     nodes, given = values.of_nodes("node_critical_distance")

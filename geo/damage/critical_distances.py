@@ -10,12 +10,14 @@ import numpy as np
 
 from ...reliability.arrays import Floats, Ints
 from ...reliability.rupture.exposure import Exposure
-from ..hazard.attenuation import Attenuation
 from ..hazard.coefficients import load_models
 from ..hazard.fault_plane import AreaLaw, FaultZone
+from ..hazard.law_choice import choose_law, find_earthquake_type
+from ..hazard.laws import LawInputs, Pwri, SiMidorikawa
 from ..hazard.zone_files import load_zone
+from ..network.field_values import Values
 from ..network.model import Network
-from ..options.hazard_options import CriticalOptions
+from ..options.damage_options import ScenarioOptions
 from ..support.language import tr
 from ..support.notes import Notes
 from .capacity import FARTHEST_KM, Capacity, load_capacity
@@ -61,30 +63,31 @@ class CriticalDistanceModel:
     capacity: Capacity
     zone: FaultZone
     area_law: AreaLaw
-    attenuation: Attenuation | None
-    """None where every critical distance is given directly."""
+    law: Pwri | SiMidorikawa | None
+    """None where only the critical distances that are given directly count."""
+    earthquake_type: str = "crustal"
 
     @classmethod
     def load(
-        cls, network: Network, options: CriticalOptions, notes: Notes
+        cls, network: Network, options: ScenarioOptions, notes: Notes
     ) -> CriticalDistanceModel:
         models = load_models(options.models, notes)
         zone = load_zone(network, options, notes)
-        capacity = load_capacity(network, options, models, notes)
-        attenuation = None
-        if options.has_critical_pga:
-            attenuation = Attenuation.choose(options, "pwri", models, notes)
-            if attenuation.law != "pwri":
-                notes.assume(
-                    tr("Critical distances take every rupture to be as deep as the zone's middle.")
-                )
-        notes.assume(
-            tr(
-                "A link or node fails if, and only if, the rupture comes within its critical distance."
-            )
-        )
-        area_law = models["rupture_area"][options.rupture_area]
-        return cls(network, Skeleton.of(network), capacity, zone, area_law, attenuation)
+        capacity = load_capacity(Values(network, options, notes), models)
+        law = choose_law(options, "pwri", models, notes) if options.has_critical_pga else None
+        assert isinstance(law, Pwri | SiMidorikawa | None), "no other law can be inverted"
+        note_critical_distances(law, notes)
+        area_law, kind = models["rupture_area"][options.rupture_area], find_earthquake_type(options)
+        return cls(network, Skeleton.of(network), capacity, zone, area_law, law, kind)
+
+    def median_pga_gal(self, magnitude: float, xy: Floats) -> Floats:
+        """From a rupture at the point of the zone that is nearest to each place."""
+        assert self.law
+        return np.exp(self.law.ln_median("pga", self._at(magnitude, self.zone.distance_km(xy))))
+
+    def _at(self, magnitude: float, distance_km: Floats | float) -> LawInputs:
+        depth_km = self.zone.middle_depth_km
+        return LawInputs(magnitude, distance_km, depth_km, earthquake_type=self.earthquake_type)
 
     @cached_property
     def critical_km(self) -> Callable[[float], Floats]:
@@ -92,10 +95,9 @@ class CriticalDistanceModel:
         return lru_cache(maxsize=1)(self._find_critical_km)
 
     def _find_critical_km(self, magnitude: float) -> Floats:
-        if self.attenuation is None:
+        if self.law is None:
             return self.capacity.distance_km
-        depth = self.zone.middle_depth_km
-        shaken = self.attenuation.critical_km(magnitude, self.capacity.pga_gal, depth)
+        shaken = self.law.critical_km(self.capacity.pga_gal, self._at(magnitude, 0.0))
         return np.maximum(self.capacity.distance_km, shaken.clip(0, FARTHEST_KM))
 
     def causes(self, magnitude: float) -> np.ndarray:
@@ -121,12 +123,12 @@ class CriticalDistanceModel:
         """Say why nothing can fail."""
         if not self.critical_km(magnitude).any():
             return tr(
-                "Nothing can fail at magnitude {magnitude:g}: every critical distance is 0, so "
+                "Nothing can fail at Mw {magnitude:.3g}: every critical distance is 0, so "
                 "everything bears even a rupture right beside it.",
                 magnitude=magnitude,
             )
         return tr(
-            "Nothing can fail at magnitude {magnitude:g}: the zone is too far away to matter. It is "
+            "Nothing can fail at Mw {magnitude:.3g}: the zone is too far away to matter. It is "
             "{distance:,.1f} km from the nearest node, and the longest critical distance is "
             "{critical:,.1f} km.",
             magnitude=magnitude,
@@ -137,3 +139,13 @@ class CriticalDistanceModel:
     @cached_property
     def _on_plane(self) -> Floats:
         return self.zone.to_plane(self.skeleton.xy.reshape(-1, 2)).reshape(-1, 2, 3)
+
+
+def note_critical_distances(law: Pwri | SiMidorikawa | None, notes: Notes) -> None:
+    if isinstance(law, SiMidorikawa):
+        notes.assume(
+            tr("Critical distances take every rupture to be as deep as the zone's middle.")
+        )
+    notes.assume(
+        tr("A link or node fails if, and only if, the rupture comes within its critical distance.")
+    )

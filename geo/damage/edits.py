@@ -1,5 +1,7 @@
 """Applying what-if changes to the damage."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 
 from ...reliability.damage import Damage
@@ -9,8 +11,12 @@ from ..options.edit_options import EditOptions
 from ..support.language import tr
 from ..support.notes import Notes, name_some
 
+AnyDamage = TypeVar("AnyDamage", bound=Damage)
 
-def apply_edits(network: Network, damage: Damage, options: EditOptions, notes: Notes) -> Damage:
+
+def apply_edits(
+    network: Network, damage: AnyDamage, options: EditOptions, notes: Notes
+) -> AnyDamage:
     """The damage with the named features strengthened, closed or given a survival."""
     if not options.has_edits:
         return damage
@@ -44,7 +50,7 @@ def apply_edits(network: Network, damage: Damage, options: EditOptions, notes: N
                 names=name_some(options.set_survival),
             )
         )
-    return damage.clip_links(low, high)
+    return cast(AnyDamage, damage.clip_links(low, high))
 
 
 def _refuse_double_changes(options: EditOptions) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reliability.arrays import Floats
-from ..hazard.attenuation import GRAVITY_GAL
+from ..hazard.measures import GRAVITY_GAL
 
 DEEPEST_M, COARSEST_MM = 20.0, 2.0
 """Soil that is deeper or coarser does not liquefy."""

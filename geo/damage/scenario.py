@@ -1,182 +1,145 @@
-"""Damage from one earthquake: a magnitude in a fault zone, or a map of shaking."""
+"""One earthquake's damage: events → ground motion → failure modes."""
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
-from ...reliability.arrays import Floats
-from ...reliability.chunks import CHUNK_SIZE
-from ...reliability.damage import Damage, GivenEvent
-from ...reliability.rupture.exposure import Exposure
-from ...reliability.rupture.lattice import spread_points
-from ...reliability.states import count_states
-from ..hazard.coefficients import Models, load_models
-from ..hazard.fault_plane import FaultZone
-from ..hazard.hazard_maps import measure_of
+from ...reliability.arrays import Bools, Floats
+from ...reliability.damage import Damage, to_hazard
+from ...reliability.events import Events
+from ...reliability.failure_model import FailureModel, Placement
+from ...reliability.modal_damage import ModalDamage
+from ..hazard.correlation import ShakingSites
+from ..hazard.earthquakes import ANY_EVENT, Earthquake, FaultEarthquake
+from ..hazard.event_set import EventSet
+from ..hazard.ground_motion import GroundMotion, Shaking
+from ..hazard.measures import MEASURES, Measure
 from ..hazard.sample_points import SamplePoints
-from ..hazard.shaking import Shaking, prepare_shaking, report_shaking
-from ..hazard.zone_files import load_zone, note_ruptures
-from ..network.field_values import Values
+from ..hazard.scatter import Scatter
 from ..network.model import Network
-from ..options.base import OptionError
-from ..options.damage_options import DamageOptions
 from ..support.language import tr
 from ..support.notes import Notes
-from .critical_distances import CriticalDistanceModel
-from .fragility import Fragility, load_fragility
-from .map_damage import survive_map
-from .unused import find_unaccompanied
+from ..support.text import fold
+from .failure_modes import CriticalDistance, FailureMode, Layout, Units
 
-_MEASURES = {"critical": "pga", "hazus": "pgv", "ala": "pgv", "isoyama": "pga"}
-_OWN_OPTIONS = {
-    "critical": {
-        "critical_distance", "critical_distance_end", "critical_pga", "node_critical_distance",
-        "node_critical_pga", "borings", "tees",
-    },
-    "hazus": {"rate_factor", "break_share", "material"},
-    "ala": {"rate_factor", "break_share"},
-    "isoyama": {"rate_factor", "break_share", "material", "terrain", "liquefaction"},
-    "lognormal": {"median", "node_median", "beta", "beta_classes", "shaking"},
-}  # fmt: skip
-_MAP_SPACING_M, _ZONE_SPACING_M = 25, 250
-_REPORTED_POINTS = 34
-"""Positions over which the range of shaking is reported."""
-_SMOOTH_POINTS, _SHARP_POINTS = 233, 10 * CHUNK_SIZE
-"""Positions to average over. Survival that jumps between 0 and 1 needs more of them."""
+_SMOOTH_NODES, _SHARP_NODES = 233, 5120
+"""Rupture positions to average over. Survival that jumps between 0 and 1 needs more of them."""
+_SCATTER_NODES, _MOVING_SCATTER_NODES = 128, 1024
 
 
-def load_scenario(
-    network: Network, options: DamageOptions, notes: Notes, besides: Damage
-) -> Damage:
-    """The scenario's damage, on top of failures that happen independently of it."""
-    model, models = _choose_model(options), load_models(options.models, notes)
-    values = Values(network, options, notes)
-    measure = _MEASURES.get(model) or options.shaking or measure_of(options) or "pga"
-    options.warn_of_unused(_find_unused(options, model, measure), notes)
-    if options.hazard_map is not None:
-        fragility = load_fragility(values, model, models, spacing_m=_MAP_SPACING_M)
-        survival = survive_map(network, options.hazard_map, options, fragility, measure, notes)
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """An earthquake and the failure modes that it sets off. `load_scenario` makes one."""
+
+    network: Network
+    earthquake: Earthquake
+    modes: Sequence[FailureMode]
+    points: SamplePoints
+    sites: ShakingSites
+    scatter: Scatter | None
+    doomed: Bools
+    """The elements that are taken to fail because they lie off the hazard map."""
+    strengthen_mode: str | None
+
+    @property
+    def events(self) -> EventSet | None:
+        return self.earthquake.events if isinstance(self.earthquake, FaultEarthquake) else None
+
+    def with_events(self, events: EventSet) -> Scenario:
+        """The same modes and ground under another magnitude, zone or rupture."""
+        assert isinstance(self.earthquake, FaultEarthquake)
+        return replace(self, earthquake=replace(self.earthquake, events=events))
+
+    @cached_property
+    def ground_motion(self) -> GroundMotion:
+        predictors = self.earthquake.predictors(self.sites, list_measures(self.modes), self.scatter)
+        return GroundMotion(self.sites, predictors)
+
+    @cached_property
+    def units(self) -> list[Units]:
+        """Each mode's, in the order in which `model` lists their hazards."""
+        layout = Layout(self.points, self.sites.of_point, self.events)
+        return [mode.place(layout) for mode in self.modes]
+
+    @cached_property
+    def quadrature(self) -> Events:
+        """Nodes for averaging over the events: only one, if all are alike."""
+        moves = bool(self.events and self.events.moves)
+        if moves and any(isinstance(mode, CriticalDistance) for mode in self.modes):
+            count = _SHARP_NODES
+        elif self.scatter:
+            count = _MOVING_SCATTER_NODES if moves else _SCATTER_NODES
+        else:
+            count = _SMOOTH_NODES if moves else 1
+        return Events.quadrature(count, scatter=self.scatter is not None)
+
+    def model(self, besides: Damage) -> FailureModel:
+        """The modes, on top of failures that happen independently of them."""
+        counts = [each.count for each in self.units]
+        hazards = _Hazards(self.ground_motion, [each.hazards for each in self.units])
+        placements = [
+            each.placement._replace(unit=each.placement.unit + first)
+            for each, first in zip(self.units, accumulate(counts, initial=0), strict=False)
+        ]
+        given = to_hazard(np.append(besides.link_survival, besides.node_survival) * ~self.doomed)
+        chosen = fold(self.strengthen_mode)
+        return FailureModel(
+            self.network.graph.link_count,
+            hazards if len(self.quadrature) > 1 else _Unchanging(hazards(ANY_EVENT)),
+            Placement.join(placements),
+            is_asset=np.zeros(sum(counts), dtype=bool),
+            is_curable=np.repeat([chosen in ("", fold(mode.name)) for mode in self.modes], counts),
+            curable=np.zeros_like(given) if chosen else given,
+            lasting=given if chosen else np.zeros_like(given),
+            cap=np.full(len(given), np.inf),
+        )
+
+    def damage(self, besides: Damage, notes: Notes) -> Damage:
+        damage = ModalDamage.from_model(self.model(besides), self.quadrature)
+        if damage.given_event:
+            return self._show_rare_failures(damage, besides)
         notes.assume(tr("Links and nodes fail independently of one another."))
-        links, nodes = _spread(fragility.points, besides, survival)
-        return Damage.of(network.graph, links[0], nodes[0])
+        if damage.model.is_even:
+            return Damage(damage.link_survival, damage.node_survival)
+        return damage
 
-    assert options.magnitude is not None
-    given: GivenEvent
-    if model == "critical":
-        hazard_model = CriticalDistanceModel.load(network, options, notes)
-        zone, exposure = hazard_model.zone, hazard_model.exposure(options.magnitude)
-        if not exposure.can_fail.any():
-            notes.warn(hazard_model.describe_harmless(options.magnitude))
-        given = partial(_survive_rupture, exposure, besides)
-        events, average = spread_points(_SHARP_POINTS), partial(_average_sharp, exposure, besides)
-    else:
-        zone = load_zone(network, options, notes)
-        fragility = load_fragility(values, model, models, spacing_m=_ZONE_SPACING_M)
-        shaking = prepare_shaking(values, options, zone, fragility.points, measure, models)
-        seen = np.array([options.rupture]) if options.rupture else spread_points(_REPORTED_POINTS)
-        report_shaking(shaking(seen), measure, notes)
-        given = partial(_survive_shaking, shaking, fragility, besides)
-        events = spread_points(_SMOOTH_POINTS)
-        average = partial(_average_smooth, given, network.graph.link_count)
-
-    if _rupture_moves(zone, options, models, notes):
-        return Damage.of(network.graph, *average(events), given_event=given, events=events)
-    links, nodes = given(np.array([options.rupture or (0.5, 0.5)]))
-    return Damage.of(network.graph, links[0], nodes[0])
-
-
-def _rupture_moves(zone: FaultZone, options: DamageOptions, models: Models, notes: Notes) -> bool:
-    """Whether each sample needs its own rupture. The notes say which it is."""
-    assert options.magnitude is not None
-    law = models["rupture_area"][options.rupture_area]
-    note_ruptures(zone, (options.magnitude,), law, notes)
-    length, width = zone.rupture_size(options.magnitude, law)
-    facts = {"magnitude": options.magnitude, "length": length, "width": width}
-    if options.rupture is None and length < zone.length_km:
-        notes.assume(
-            tr(
-                "Each sample draws a magnitude {magnitude:g} rupture of {length:.1f} by {width:.1f} km "
-                "anywhere in the zone, so nearby links tend to fail together. A link's own survival is "
-                "an average over those ruptures.",
-                **facts,
-            )
+    def _show_rare_failures(self, damage: ModalDamage, besides: Damage) -> Damage:
+        """What can fail must not look safe, however few the positions that break it."""
+        marked = [each.can_fail for each in self.units if each.can_fail is not None]
+        if not marked:
+            return damage
+        most = 1 - np.any(marked, axis=0) / 2 / len(self.quadrature)
+        links, nodes = np.split(most, [self.network.graph.link_count])
+        return replace(
+            damage,
+            link_survival=np.minimum(damage.link_survival, links * besides.link_survival),
+            node_survival=np.minimum(damage.node_survival, nodes * besides.node_survival),
         )
-        return True
-    notes.assume(
-        tr(
-            "One fixed magnitude {magnitude:g} rupture of {length:.1f} by {width:.1f} km strikes. Given "
-            "that, links and nodes fail independently.",
-            **facts,
-        )
-    )
-    return False
 
 
-def _choose_model(options: DamageOptions) -> str:
-    critical = options.has_critical_distance or options.has_critical_pga
-    lognormal = options.median is not None or options.node_median is not None
-    if options.fragility is None and critical == lognormal:
-        raise OptionError(
-            "fragility",
-            tr(
-                "Say how shaking breaks things: hazus, ala or isoyama for pipes; lognormal with "
-                "--median; or critical with --critical-distance, --critical-pga or --borings."
-            ),
-        )
-    model = options.fragility or ("critical" if critical else "lognormal")
-    if model == "critical" and options.hazard_map and options.has_critical_distance:
-        raise OptionError(
-            "hazard_map",
-            tr("A map has no rupture to measure a critical distance from. Use --critical-pga."),
-        )
-    return model
+def list_measures(modes: Sequence[FailureMode]) -> list[Measure]:
+    return [measure for measure in MEASURES if any(mode.measure == measure for mode in modes)]
 
 
-def _find_unused(options: DamageOptions, model: str, measure: str) -> set[str]:
-    unused = set().union(*_OWN_OPTIONS.values()) - _OWN_OPTIONS[model]
-    if options.hazard_map:
-        unused |= {"zone", "zone_name", "rupture", "rupture_area"}
-        unused |= {"attenuation", "earthquake_type"}
-    else:
-        unused |= {"hazard_field", "hazard_unit", "outside_map"}
-    if options.hazard_map or measure == "pga":
-        unused.add("vs30")
-    return unused | find_unaccompanied(options)
+@dataclass(frozen=True, eq=False)
+class _Hazards:
+    ground_motion: GroundMotion
+    of_modes: list[Callable[[Shaking, Events], Floats]]
+
+    def __call__(self, events: Events) -> Floats:
+        shaking = self.ground_motion(events)
+        hazards = [of_mode(shaking, events) for of_mode in self.of_modes]
+        return np.vstack(hazards) if len(hazards) > 1 else hazards[0]
 
 
-def _spread(points: SamplePoints, besides: Damage, survival: Floats) -> tuple[Floats, Floats]:
-    """Link and node survival, from that of the elements with stations."""
-    links = len(besides.link_survival)
-    nodes = np.tile(besides.node_survival, (len(survival), 1))
-    nodes[:, points.element[points.first[links:]] - links] *= survival[:, links:]
-    return survival[:, :links] * besides.link_survival, nodes
+@dataclass(frozen=True, eq=False)
+class _Unchanging:
+    hazards: Floats
 
-
-def _survive_shaking(
-    shaking: Shaking, fragility: Fragility, besides: Damage, positions: Floats
-) -> tuple[Floats, Floats]:
-    return _spread(fragility.points, besides, fragility(shaking(positions)))
-
-
-def _survive_rupture(
-    exposure: Exposure, besides: Damage, positions: Floats
-) -> tuple[Floats, Floats]:
-    links, nodes = exposure.survival_given(positions)
-    return links * besides.link_survival, nodes * besides.node_survival
-
-
-def _average_smooth(given: GivenEvent, link_count: int, events: Floats) -> list[Floats]:
-    batches = np.array_split(events, 8)
-    totals = np.sum([np.hstack(given(batch)).sum(axis=0) for batch in batches], axis=0)
-    return np.split((totals / len(events)).clip(0, 1), [link_count])
-
-
-def _average_sharp(exposure: Exposure, besides: Damage, events: Floats) -> list[Floats]:
-    batches = np.split(events, len(events) // CHUNK_SIZE)
-    failures = sum(count_states(exposure.failed(batch)) for batch in batches)
-    # What can fail must not look safe, however few the positions that break it.
-    failures = np.maximum(failures, exposure.can_fail / 2)
-    links, nodes = np.split(1 - failures / len(events), [exposure.link_count])
-    return [links * besides.link_survival, nodes * besides.node_survival]
+    def __call__(self, events: Events) -> Floats:
+        return self.hazards.repeat(len(events), axis=1)

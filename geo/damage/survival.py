@@ -7,28 +7,35 @@ import numpy as np
 
 from ...reliability.arrays import Floats
 from ...reliability.damage import Damage
+from ..hazard.coefficients import read_builtin
+from ..hazard.event_set import load_event_set
+from ..hazard.magnitudes import find_fault_kind, suggest_earthquake
 from ..network.field_values import Values, keep_damageable, load_classes, read_field
 from ..network.model import Network
 from ..options.base import OptionError
-from ..options.damage_options import DamageOptions
-from ..options.hazard_options import SCENARIO_GROUPS
+from ..options.damage_options import SCENARIO_GROUPS, DamageOptions
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
 from .edits import apply_edits
-from .scenario import load_scenario
+from .scenario_loading import load_scenario
 
 
 def load_damage(network: Network, options: DamageOptions, notes: Notes) -> Damage:
     """The damage that the options describe, with their what-if edits."""
+    damage = load_given_damage(network, options, notes)
+    if options.has_earthquake:
+        damage = load_scenario(network, options, notes).damage(damage, notes)
+    return apply_edits(network, damage, options, notes)
+
+
+def load_given_damage(network: Network, options: DamageOptions, notes: Notes) -> Damage:
+    """The failures that owe nothing to a scenario's shaking."""
     links = np.where(network.damageable, 1.0, options.equipment_survival)
     nodes = _node_survival(network, options, notes)
-    if options.magnitude is not None or options.hazard_map is not None:
-        damage = load_scenario(network, options, notes, Damage.of(network.graph, links, nodes))
-    else:
+    if not options.has_earthquake:
         links[network.damageable] = _link_survival(keep_damageable(network), options, notes)
         notes.assume(tr("Links and nodes fail independently of one another."))
-        damage = Damage.of(network.graph, links, nodes)
     if network.damageable.all():
         options.warn_of_unused({"equipment_survival"}, notes)
     else:
@@ -38,7 +45,7 @@ def load_damage(network: Network, options: DamageOptions, notes: Notes) -> Damag
                 survival=options.equipment_survival,
             )
         )
-    return apply_edits(network, damage, options, notes)
+    return Damage.of(network.graph, links, nodes)
 
 
 def spread_survival(
@@ -54,13 +61,12 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
     if (
         options.zone
         or options.fragility
+        or options.failure_modes
         or options.has_critical_distance
         or options.has_critical_pga
     ):
         if options.survival is None and options.damage_rate is None:
-            raise InputError(
-                tr("Say which earthquake: give --zone with --magnitude, or --hazard-map.")
-            )
+            raise InputError(_ask_for_earthquake(network, options))
         notes.assume(tr("The damage is as given, and comes from no fault zone or damage model."))
     else:
         parameters = options.parameters().values()
@@ -84,6 +90,29 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
         else rate
     )
     return np.exp(-np.where(network.length_km > 0, rates, 0) * network.length_km)
+
+
+def _ask_for_earthquake(network: Network, options: DamageOptions) -> str:
+    question = tr(
+        "Say which earthquake: give --zone with --magnitude, --intensity or --hazard-map."
+    )
+    if options.zone is None:
+        return question
+    try:
+        planes = load_event_set(network, options, 7, None, read_builtin(), Notes()).planes
+    except InputError:
+        return question
+    length_km = sum(plane.length_km for plane in planes)
+    suggestion = suggest_earthquake(length_km, find_fault_kind(options))
+    return (
+        question
+        + " "
+        + tr(
+            "A fault {length:.3g} km long suggests about Mw {magnitude:g}.",
+            length=length_km,
+            magnitude=suggestion.magnitude,
+        )
+    )
 
 
 def _node_survival(network: Network, options: DamageOptions, notes: Notes) -> Floats:

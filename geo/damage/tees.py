@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ...reliability.arrays import Floats, Ints
-from ..hazard.attenuation import GRAVITY_GAL
 from ..hazard.coefficients import Models
+from ..hazard.measures import GRAVITY_GAL
 from ..network.field_values import Values
 from ..network.model import Network
 from ..options.base import OptionError

@@ -1,28 +1,65 @@
-"""Earthquake options that have no effect without another."""
+"""Earthquake options that were given, but can have no effect."""
 
-from ..options.hazard_options import CriticalOptions
+from collections.abc import Collection, Sequence
 
+from ..options.damage_options import ScenarioOptions
+from ..options.mode_options import FragilityOptions
+from ..support.language import tr
+from ..support.notes import Notes
+from .mode_list import ModeRequest
+
+_OWN_OPTIONS = {
+    "critical": {
+        "critical_distance", "critical_distance_end", "critical_pga", "node_critical_distance",
+        "node_critical_pga", "borings", "tees",
+    },
+    "hazus": {"rate_factor", "break_share", "material"},
+    "ala": {"rate_factor", "break_share"},
+    "isoyama": {"rate_factor", "break_share", "material", "diameter", "terrain", "liquefaction"},
+    "lognormal": {"median", "node_median", "beta", "beta_classes", "shaking"},
+}  # fmt: skip
+_OF_TEES = {"diameter", "thickness", "allowable_strain", "response_velocity"}
 _TAKE_CLASSES = (
     "critical_distance", "critical_distance_end", "critical_pga", "node_critical_distance",
-    "node_critical_pga", "diameter", "thickness", "rate_factor", "median", "node_median", "vs30",
+    "node_critical_pga", "diameter", "thickness", "rate_factor", "median", "node_median",
 )  # fmt: skip
 _DESCRIBE_NODES = ("node_critical_distance", "node_critical_pga", "node_median")
 
 
-def find_unaccompanied(options: CriticalOptions) -> set[str]:
-    """In an earthquake: the options that only qualify another, which was not given."""
-    given, unused = options.settings(), set()
-    if not options.tees:
-        unused |= {"thickness", "allowable_strain", "response_velocity"}
-        if given.get("fragility") != "isoyama":
-            unused.add("diameter")
-    by_distance = options.has_critical_distance and not options.has_critical_pga
-    if by_distance and given.get("fragility", "critical") == "critical":
-        unused |= {"attenuation", "earthquake_type"}
-    if not any(isinstance(given.get(name), str) for name in _TAKE_CLASSES):
-        unused.add("classes")
-    if not isinstance(given.get("beta"), str):
-        unused.add("beta_classes")
-    if given.get("node_survival", 1) == 1 and given.keys().isdisjoint(_DESCRIBE_NODES):
-        unused.add("nodes")
-    return unused
+def warn_of_unused_modes(
+    options: ScenarioOptions,
+    requests: Sequence[ModeRequest],
+    notes: Notes,
+    *,
+    also: Collection[str] = (),
+) -> None:
+    """Name the flags and the tables' keys that no model reads, and those of `also` that were given."""
+    unused = _find_unused(options, [str(each.model) for each in requests if not each.is_listed])
+    if isinstance(options.vs30, str):
+        unused.discard("classes")
+    if getattr(options, "node_survival", 1) != 1:
+        unused.discard("nodes")
+    options.warn_of_unused({*unused, *also}, notes)
+    for request in (each for each in requests if each.is_listed):
+        for key in sorted(_find_unused(request.options, [str(request.model)])):
+            if request.options.is_given(key):
+                notes.warn(
+                    tr(
+                        "The failure mode '{name}' takes no account of {key}.",
+                        name=request.name,
+                        key=key,
+                    )
+                )
+
+
+def _find_unused(options: FragilityOptions, models: list[str]) -> set[str]:
+    used = set().union(*(_OWN_OPTIONS.get(model, ()) for model in models))
+    if options.tees and "tees" in used:
+        used |= _OF_TEES
+    if not isinstance(options.beta, str):
+        used.discard("beta_classes")
+    if any(isinstance(getattr(options, name), str) for name in used.intersection(_TAKE_CLASSES)):
+        used.add("classes")
+    if any(options.is_given(name) for name in used.intersection(_DESCRIBE_NODES)):
+        used.add("nodes")
+    return {*FragilityOptions.model_fields} - used - {"fragility"}

@@ -64,6 +64,9 @@ def _draw_curves(axes: Axes, chart: Curves) -> None:
                 linewidth=0,
                 step="post" if steps else None,
             )
+    if chart.log_x:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     if chart.log_y:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

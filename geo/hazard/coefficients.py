@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...resources import FOLDER
-from ..reading.delimited import read_text
+from ..reading.encoding import read_toml
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes, name_some
@@ -27,12 +27,7 @@ def load_models(path: Path | None, notes: Notes) -> Models:
     """The built-in coefficients, overridden by those in the user's file."""
     if path is None:
         return read_builtin()
-    try:
-        changes = tomllib.loads(read_text(path, notes).replace("\r\n", "\n"))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            tr("{file} is not valid TOML: {reason}.", file=path.name, reason=error)
-        ) from None
+    changes = read_toml(path, notes)
     notes.assume(
         tr("{file} changes the coefficients of: {names}.", file=path.name, names=name_some(changes))
     )

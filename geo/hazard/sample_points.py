@@ -12,7 +12,7 @@ from ...reliability.arrays import Floats, Ints
 from ..network.model import Network
 
 _MOST_EXTRA = 200_000
-"""Stations beyond one a link. On a longer network they stand farther apart."""
+"""Points beyond one a link. On a longer network they stand farther apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +23,6 @@ class SamplePoints:
     element: Ints
     """A link's number, or the number of links plus a node's."""
     along: Floats
-    first: Ints
-    """Each element's first station."""
 
     @classmethod
     def of(cls, network: Network, nodes: Ints, *, spacing_m: float) -> SamplePoints:
@@ -39,19 +37,10 @@ class SamplePoints:
             np.vstack([shapely.get_coordinates(points), network.node_xy[nodes]]),
             element,
             np.pad(along, (0, len(element) - len(link))),
-            np.flatnonzero(np.diff(element, prepend=-1)),
         )
 
-    def mean(self, values: Floats) -> Floats:
-        """Each element's mean of values whose last axis is the stations."""
-        counts = np.diff(self.first, append=len(self.xy))
-        return np.add.reduceat(values, self.first, axis=-1) / counts
-
-    def peak(self, values: Floats) -> Floats:
-        return np.maximum.reduceat(values, self.first, axis=-1)
-
     def fill_gaps(self, values: Floats) -> Floats:
-        """Give each station whose value is NaN that of the nearest station with one."""
+        """Give each point whose value is NaN that of the nearest point with one."""
         filled, gap = values.copy(), np.isnan(values)
         if gap.any():
             filled[gap] = values[~gap][KDTree(self.xy[~gap]).query(self.xy[gap])[1]]

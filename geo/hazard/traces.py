@@ -57,21 +57,37 @@ def fit_top_edge(lines: np.ndarray, origin: str, notes: Notes) -> tuple[Floats, 
     return middle + chainage.min() * along, bearing(along), float(np.ptp(chainage)) / 1000
 
 
-def fit_trace(lines: np.ndarray, table: Table, models: Models, notes: Notes) -> FaultZone:
-    """The plane that passes through a trace, between the depths at which earthquakes happen."""
+def fit_trace(
+    lines: np.ndarray, table: Table, kind: str, models: Models, notes: Notes
+) -> FaultZone:
+    """The plane that passes through a trace, between the depths at which earthquakes happen.
+
+    Where the file gives no dip, a known `kind` of fault suggests the dip and the depths.
+    """
     dip = _read_estimate(table, "dip", "average_dip", "傾斜")
+    usual = models["trace"]
+    if dip is None and kind != "unspecified":
+        usual = models["usual_fault"][kind]
+        dip = usual["dip"]
+        notes.assume(
+            tr(
+                "{file} gives no dip, so it is the usual one of a fault of the type '{kind}'.",
+                file=table.origin,
+                kind=kind,
+            )
+        )
     if dip is None or not 0 < dip <= 90:
         raise InputError(
             tr(
-                "{file}: a fault's trace needs a field dip, above 0 and up to 90. A zone's top edge "
-                "needs dip, top_km and width_km.",
+                "{file}: a fault's trace needs a field dip, above 0 and up to 90, or else "
+                "--mechanism to suggest one. A zone's top edge needs dip, top_km and width_km.",
                 file=table.origin,
             )
         )
     top = _read_estimate(table, "top_km", "upper_seis_depth")
     bottom = _read_estimate(table, "bottom_km", "lower_seis_depth")
-    top = models["trace"]["top_km"] if top is None else top
-    bottom = models["trace"]["bottom_km"] if bottom is None else bottom
+    top = usual["top_km"] if top is None else top
+    bottom = usual["bottom_km"] if bottom is None else bottom
     (x, y), strike, length = fit_top_edge(lines, table.origin, notes)
     sin = math.sin(math.radians(dip))
     plane = FaultZone(x, y, strike, length, (bottom - top) / sin, dip, 0.0)

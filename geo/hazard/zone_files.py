@@ -23,6 +23,7 @@ from ..support.notes import Notes, name_some
 from ..support.text import fold, suggest
 from .coefficients import load_models, read_builtin
 from .fault_plane import AreaLaw, FaultZone
+from .magnitudes import find_fault_kind
 from .traces import bearing, fit_top_edge, fit_trace, turn_between
 
 _FARTHEST_KM = 1000
@@ -37,16 +38,38 @@ def load_zone(network: Network, options: ZoneOptions, notes: Notes) -> FaultZone
         raise OptionError(
             "zone", tr("Give a fault zone: a file, the preset kanto, or the zone's parameters.")
         )
-    with np.errstate(invalid="ignore"):  # What the frame cannot place is refused below.
+    with np.errstate(invalid="ignore"):  # What the projection cannot place is refused below.
         if isinstance(given, ZoneTable):
             zone = FaultZone.from_table(given, projection)
         elif isinstance(given, Path):
-            zone = _read_zone(given, projection, options, notes)
+            features = _choose_fault(_read_faults(given, notes), options.zone_name)
+            zone = _fit_zone(features, projection, options, notes)
         else:
             zone = _place_preset(given, projection, notes)
-        if not zone.distance_km(network.node_xy).min() <= _FARTHEST_KM:
-            raise _too_far()
-    return zone
+        return _require_near(zone, network)
+
+
+def load_segments(
+    network: Network, options: ZoneOptions, notes: Notes
+) -> list[tuple[str, FaultZone]]:
+    """Each feature of the zone's file as a plane of its own, with its name."""
+    if not isinstance(options.zone, Path):
+        problem = tr("This needs --zone to be a file, with one feature for each segment.")
+        raise OptionError("segments", problem)
+    features = _read_faults(options.zone, notes)
+    if options.zone_name is not None:
+        features = _choose_fault(features, options.zone_name)
+    segments = []
+    for row, name in enumerate(features.table.names()):
+        try:
+            with np.errstate(invalid="ignore"):
+                plane = _fit_zone(
+                    features.take(np.array([row])), network.projection, options, notes
+                )
+                segments.append((name, _require_near(plane, network)))
+        except InputError as error:
+            raise InputError(tr("Segment '{name}': {problem}", name=name, problem=error)) from None
+    return segments
 
 
 def note_ruptures(zone: FaultZone, magnitudes: Sequence[float], law: AreaLaw, notes: Notes) -> None:
@@ -54,10 +77,16 @@ def note_ruptures(zone: FaultZone, magnitudes: Sequence[float], law: AreaLaw, no
     if full := [each for each in magnitudes if zone.rupture_size(each, law)[0] == zone.length_km]:
         notes.assume(
             tr(
-                "At magnitude {magnitude:g} and above, the rupture fills the zone and grows no further.",
+                "At Mw {magnitude:.3g} and above, the rupture fills the zone and grows no further.",
                 magnitude=min(full),
             )
         )
+
+
+def _require_near(zone: FaultZone, network: Network) -> FaultZone:
+    if not zone.distance_km(network.node_xy).min() <= _FARTHEST_KM:
+        raise _too_far()
+    return zone
 
 
 def _too_far() -> InputError:
@@ -99,11 +128,13 @@ def _bring_in(
     return placed, shapely.get_coordinates(placed)
 
 
-def _read_zone(
-    given: Path, projection: Projection, options: ZoneOptions, notes: Notes
+def _read_faults(given: Path, notes: Notes) -> Features:
+    return read_vector(given, prefer="LineString", notes=notes).drop_shapeless(notes)
+
+
+def _fit_zone(
+    features: Features, projection: Projection, options: ZoneOptions, notes: Notes
 ) -> FaultZone:
-    features = read_vector(given, prefer="LineString", notes=notes)
-    features = _choose_fault(features.drop_shapeless(notes), options.zone_name)
     table = features.table
     if features.crs is None and not projection.is_local:
         notes.warn(
@@ -130,7 +161,9 @@ def _read_zone(
         start, strike, length = fit_top_edge(shapes, table.origin, notes)
         zone = FaultZone(start[0], start[1], strike, length, width, dip, top)
     else:
-        zone = fit_trace(shapes, table, load_models(options.models, notes), notes)
+        zone = fit_trace(
+            shapes, table, find_fault_kind(options), load_models(options.models, notes), notes
+        )
     try:
         check_zone(vars(zone))
     except ValueError as error:
@@ -147,7 +180,8 @@ def _choose_fault(features: Features, wanted: str | None) -> Features:
             return features
         raise InputError(
             tr(
-                "{file} holds several faults: {names}. Choose one with --zone-name.",
+                "{file} holds several faults: {names}. Choose one with --zone-name, or let them all "
+                "rupture together with --segments.",
                 file=features.origin,
                 names=listed,
             )

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from ...reliability.arrays import Floats, Ints
 from ..options.base import OptionError
-from ..options.hazard_options import CriticalOptions
+from ..options.damage_options import ScenarioOptions
 from ..options.kinds import describe_range
 from ..reading.classes import read_classes
 from ..reading.points import read_points
@@ -32,7 +32,7 @@ class Values:
     """Reads options by name. The class table serves each field that holds text or one of its classes."""
 
     network: Network
-    options: CriticalOptions
+    options: ScenarioOptions
     notes: Notes
     class_option: str = "classes"
 

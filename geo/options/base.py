@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import cache
 from pathlib import Path
@@ -14,8 +14,8 @@ from ..support.errors import InputError
 from ..support.language import later, tr
 from ..support.notes import Notes
 from ..support.text import suggest
-from .hazard_kinds import is_written_out
-from .kinds import Kind
+from .hazard_kinds import is_map_file, is_written_out
+from .kinds import Kind, PythonObject
 
 REQUIRED: Any = ...
 OWN_GROUP = later("This analysis")
@@ -50,11 +50,41 @@ class Parameter(Wording):
 
     def names_file(self, value: Any) -> bool:
         """Whether a raw value is a path, rather than something written in its place."""
+        if self.kind.may_be_map:
+            return is_map_file(value)
         if not (self.kind.holds_path and isinstance(value, str | Path) and str(value).strip()):
             return False
         if self.kind.name == "zone":
             return not is_written_out(value)
         return not (self.kind.name == "classes" and "=" in str(value))
+
+    def move_files(self, value: Any, move: Callable[[str], str]) -> Any:
+        """A raw value with `move` applied to every path in it, those inside its tables too."""
+        if self.names_file(value):
+            return move(str(value))
+        if not (self.kind.row and isinstance(value, list)):
+            return value
+        inner = self.kind.row.parameters()
+        return [
+            {
+                key: inner[key].move_files(item, move) if key in inner else item
+                for key, item in row.items()
+            }
+            if isinstance(row, Mapping)
+            else row
+            for row in value
+        ]
+
+    def list_files(self, value: Any) -> list[Path]:
+        """Every path in a raw value."""
+        found: list[Path] = []
+
+        def keep(text: str) -> str:
+            found.append(Path(text))
+            return text
+
+        self.move_files(value, keep)
+        return found
 
 
 def option(
@@ -123,12 +153,17 @@ class Options(BaseModel):
         return {name: to_plain(value) for name, value in self if value not in (None, (), {})}
 
     def input_files(self) -> list[Path]:
-        return [value for _, value in self if isinstance(value, Path)]
+        parameters, settings = self.parameters(), self.settings()
+        return [path for name in settings for path in parameters[name].list_files(settings[name])]
+
+    def is_given(self, name: str) -> bool:
+        """Whether an option has a value other than its default."""
+        return getattr(self, name) not in (None, (), {}, self.parameters()[name].default)
 
     def warn_of_unused(self, names: Collection[str], notes: Notes) -> None:
         """Name each of these options that was given, though it can have no effect."""
         for name, parameter in self.parameters().items():
-            if name in names and getattr(self, name) not in (None, (), {}, parameter.default):
+            if name in names and self.is_given(name):
                 notes.warn(tr("This result takes no account of {flag}.", flag=parameter.flag))
 
     def _refuse_rivals(self) -> None:
@@ -151,6 +186,10 @@ def to_plain(value: Any) -> Any:
     """A value in the types that TOML and JSON share."""
     if isinstance(value, Path):
         return value.as_posix()
+    if isinstance(value, PythonObject):
+        return f"{getattr(value.value, 'name', '')} (Python)"
+    if isinstance(value, Options):
+        return {name: each for name, each in value.settings().items() if value.is_given(name)}
     if is_dataclass(value) and not isinstance(value, type):
         return to_plain(asdict(value))
     if isinstance(value, Mapping):

@@ -3,12 +3,39 @@
 from typing import Literal
 
 from .edit_options import EditOptions
-from .hazard_kinds import Magnitude, Position
-from .hazard_options import FragilityOptions, damage_option, quake_option
+from .hazard_kinds import Intensity, Magnitude, Position
+from .hazard_options import EARTHQUAKE, SHAKING, ZoneOptions, quake_option
 from .kinds import AmountOrField, ChanceOrField, FieldName, InputFile, Number
+from .mode_options import (
+    CRITICAL,
+    FRAGILITY,
+    FragilityOptions,
+    ModeList,
+    damage_option,
+    fragility_option,
+)
+
+SCENARIO_GROUPS = (EARTHQUAKE, SHAKING, CRITICAL, FRAGILITY)
+"""Their options play no part where the damage is given outright."""
 
 
-class DamageOptions(FragilityOptions, EditOptions):
+class ScenarioOptions(FragilityOptions, ZoneOptions):
+    """A fault zone and the failure modes. The flags are shorthand for one mode of the list."""
+
+    failure_modes: ModeList | None = fragility_option(
+        None,
+        "Failure modes",
+        "Several ways of failing at once: a TOML file with a [[failure_modes]] table for each.",
+    )
+    strengthen_mode: str | None = fragility_option(
+        None,
+        "Failure mode to strengthen",
+        "Strengthening cures only the failure mode of this name. Default: all of them.",
+        advanced=True,
+    )
+
+
+class DamageOptions(ScenarioOptions, EditOptions):
     """How likely each link and node is to survive."""
 
     survival: ChanceOrField | None = damage_option(
@@ -28,7 +55,15 @@ class DamageOptions(FragilityOptions, EditOptions):
     magnitude: Magnitude | None = quake_option(
         None,
         "Scenario magnitude",
-        "Take the damage from an earthquake of this magnitude in the fault zone.",
+        "Take the damage from an earthquake of this magnitude in the fault zone: Mw, unless the "
+        "magnitude scale says otherwise.",
+        rivals="damage",
+    )
+    intensity: Intensity | None = quake_option(
+        None,
+        "Intensity everywhere",
+        "Take the damage from one JMA intensity everywhere: a class such as 6+, or a number such "
+        "as 6.2.",
         rivals="damage",
     )
     rupture: Position | None = quake_option(
@@ -77,3 +112,7 @@ class DamageOptions(FragilityOptions, EditOptions):
         layer="nodes",
         advanced=True,
     )
+
+    @property
+    def has_earthquake(self) -> bool:
+        return any(each is not None for each in (self.magnitude, self.intensity, self.hazard_map))

@@ -1,20 +1,34 @@
-"""The kinds of parameter that describe an earthquake: its zone, magnitude and position."""
+"""The kinds of parameter that describe an earthquake: its zone, size, law and ground."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, WrapValidator
 
 from ..support.language import tr
-from ..support.text import fold, split_list
-from .kinds import Kind, describe_range, read_list, read_number, read_path
+from ..support.text import fold, parse_number, split_list
+from .kinds import (
+    Kind,
+    PythonObject,
+    describe_range,
+    number_or_field,
+    read_list,
+    read_number,
+    read_path,
+)
 
 PRESETS = ("kanto",)
 """The zones of resources/models/zones.toml."""
 MAGNITUDE_LIMITS = (4, 9.5)
+JMA_CLASSES = {"5-": 4.75, "5+": 5.25, "6-": 5.75, "6+": 6.25, "7": 6.75}
+"""The instrumental intensity that each class stands for. Those up to 4 are their own middles."""
+_STRONGEST_INTENSITY = 7.5
+_SIGNS = {"強": "+", "弱": "-", "upper": "+", "lower": "-", "−": "-", "ー": "-", "‐": "-", "–": "-"}
+_MAP_FILE = re.compile(r"\.(tiff?|csv|tsv|txt|xlsx|zip|gz|shp|gpkg|geojson|json|fgb)(\|.*)?$", re.I)
 ZONE_LIMITS = {
     "strike": (-360, 360),
     "length_km": (0.01, 1500),
@@ -95,6 +109,58 @@ def _read_position(value: Any) -> tuple[float, float]:
     return _read_within(shares[0], 0, 1), _read_within(shares[1], 0, 1)
 
 
+def read_jma_class(value: Any) -> str:
+    """A class as `JMA_CLASSES` spells it, if it is one.
+
+    >>> [read_jma_class(each) for each in ("６強", "震度5弱", "6 upper", 7)]
+    ['6+', '5-', '6+', '7']
+    """
+    text = fold(str(value)).removeprefix("震度").replace(" ", "")
+    for word, sign in _SIGNS.items():
+        text = text.replace(word, sign)
+    return text
+
+
+def _read_intensity(value: Any) -> str | float:
+    """A class stays text, since class 7 is not the instrumental 7.0."""
+    if (text := read_jma_class(value)) in JMA_CLASSES:
+        return text
+    number = parse_number(text, decimal_comma=True)
+    if number is None or not 0 < number <= _STRONGEST_INTENSITY:
+        raise ValueError(
+            tr(
+                "'{value}' is no JMA intensity. Give a class (4, 5-, 5+, 6-, 6+ or 7; 6強 is read "
+                "too), or an instrumental intensity up to 7.5, such as 6.2.",
+                value=value,
+            )
+        )
+    return number
+
+
+def is_map_file(value: Any) -> bool:
+    """Whether a value names a file, rather than a number or a field."""
+    return isinstance(value, Path) or bool(_MAP_FILE.search(str(value)))
+
+
+def _read_ground(value: Any) -> Path | float | str:
+    return read_path(value) if is_map_file(value) else number_or_field(math.inf)(value)
+
+
+def _read_law(value: Any, read_name: Callable[[Any], str]) -> str | PythonObject:
+    if isinstance(value, PythonObject):
+        return value
+    return PythonObject(value) if hasattr(value, "ln_median") else read_name(value)
+
+
+Intensity = Annotated[str | float, PlainValidator(_read_intensity), Kind("intensity")]
+GroundInput = Annotated[
+    Path | float | str, PlainValidator(_read_ground), Kind("number_or_field", may_be_map=True)
+]
+_LawName = Literal["pwri", "si-midorikawa", "morikawa-fujiwara", "boore-2014"]
+if TYPE_CHECKING:
+    LawChoice = _LawName | PythonObject
+else:  # Front ends and error messages know only the names.
+    LawChoice = Annotated[_LawName, WrapValidator(_read_law)]
 Magnitude = Annotated[float, PlainValidator(_read_magnitude), Kind("number")]
 Magnitudes = Annotated[tuple[float, ...], PlainValidator(_read_magnitudes), Kind("numbers")]
 Position = Annotated[tuple[float, float], PlainValidator(_read_position), Kind("numbers")]

@@ -1,21 +1,20 @@
-"""The options that describe an earthquake, and what links and nodes can bear."""
+"""The options that describe an earthquake and its shaking."""
 
 from functools import partial
 from typing import Literal
 
 from ..support.language import later
 from .base import Options, option
-from .hazard_kinds import ZoneInput
-from .kinds import AmountOrField, Classes, FieldName, InputFile, Number, SiteInput
+from .hazard_kinds import GroundInput, LawChoice, ZoneInput
+from .kinds import FieldName, InputFile, Number
 
-DAMAGE, EARTHQUAKE = later("Damage"), later("Earthquake")
-CRITICAL, FRAGILITY = later("Critical distances"), later("Fragility")
-SCENARIO_GROUPS = (EARTHQUAKE, CRITICAL, FRAGILITY)
-"""Their options play no part where the damage is given outright."""
-damage_option = partial(option, group=DAMAGE)
+EARTHQUAKE, SHAKING = later("Earthquake"), later("Ground and scatter")
+
 quake_option = partial(option, group=EARTHQUAKE)
-critical_option = partial(option, group=CRITICAL)
-fragility_option = partial(option, group=FRAGILITY)
+shaking_option = partial(option, group=SHAKING)
+
+MOST_SIGMA = 2
+"""Observed sigmas lie below 1. One above this is a mistake, such as a percentage."""
 
 
 class ZoneOptions(Options):
@@ -30,17 +29,32 @@ class ZoneOptions(Options):
     zone_name: str | None = quake_option(
         None, "Fault name", "The fault to use, by name or number, where the file has several."
     )
-    attenuation: Literal["pwri", "si-midorikawa"] | None = quake_option(
+    segments: bool = quake_option(
+        False,
+        "Segments rupture together",
+        "Every feature of the zone's file is a segment of one fault, and all rupture whole.",
+    )
+    magnitude_scale: Literal["mw", "mj"] = quake_option(
+        "mw",
+        "Magnitude scale",
+        "mw: moment magnitude. mj: the JMA's, the M of Japanese news, which is converted to Mw.",
+    )
+    attenuation: LawChoice | None = quake_option(
         None,
-        "Attenuation law",
-        "How acceleration fades with distance. Default: pwri for critical distances, and "
-        "si-midorikawa for fragility.",
-        advanced=True,
+        "Ground-motion law",
+        "How shaking fades with distance. morikawa-fujiwara suits Japan, and boore-2014 crustal "
+        "earthquakes elsewhere. Default: pwri for critical distances, and otherwise si-midorikawa.",
     )
     earthquake_type: Literal["crustal", "interface", "intraslab"] | None = quake_option(
         None,
         "Earthquake type",
-        "For si-midorikawa. Default: the preset's own type, or crustal.",
+        "For the Japanese laws. Default: the preset's own type, or crustal.",
+        advanced=True,
+    )
+    mechanism: Literal["unspecified", "strike-slip", "normal", "reverse"] = quake_option(
+        "unspecified",
+        "Type of fault",
+        "For boore-2014, and to suggest the dip of a fault whose file gives none.",
         advanced=True,
     )
     rupture_area: Literal["sato", "wells-coppersmith", "strasser"] = quake_option(
@@ -52,188 +66,63 @@ class ZoneOptions(Options):
         "A TOML file that changes coefficients of the hazard and damage models.",
         advanced=True,
     )
-
-
-class CriticalOptions(ZoneOptions):
-    """An element fails when a rupture comes within the longest of its critical distances."""
-
-    critical_distance: AmountOrField | None = critical_option(
-        None,
-        "Critical distance",
-        "A link fails when the rupture comes this close. A number or a field; 0 never fails.",
-        unit="km",
-    )
-    critical_distance_end: FieldName | None = critical_option(
-        None,
-        "Critical distance at the far end",
-        "A field. The critical distance then changes evenly along each feature, to this at its end.",
-        advanced=True,
-    )
-    critical_pga: AmountOrField | None = critical_option(
-        None,
-        "Bearable acceleration",
-        "A link fails at this peak ground acceleration. A number or a field.",
-        unit="gal",
-    )
-    node_critical_distance: AmountOrField | None = critical_option(
-        None,
-        "Critical distance of nodes",
-        "A number, or a field of the node file.",
-        unit="km",
-        layer="nodes",
-        advanced=True,
-    )
-    node_critical_pga: AmountOrField | None = critical_option(
-        None,
-        "Bearable acceleration of nodes",
-        "A number, or a field of the node file.",
-        unit="gal",
-        layer="nodes",
-        advanced=True,
-    )
-    borings: InputFile | None = critical_option(
-        None,
-        "Borings",
-        "Links fail where the ground liquefies. One row for each test depth, with its place and "
-        "depth_m, n_value, d50_mm and water_m.",
-    )
-    tees: bool = critical_option(
-        False,
-        "T-junctions fail",
-        "Junctions of steel pipe fail by strain. This needs the pipes' diameter.",
-        advanced=True,
-    )
-    diameter: AmountOrField | None = critical_option(
-        None,
-        "Pipe diameter",
-        "A number or a field, for T-junctions and for Isoyama's repair rate.",
-        unit="mm",
-        advanced=True,
-    )
-    thickness: AmountOrField | None = critical_option(
-        None,
-        "Wall thickness",
-        "A number or a field, for T-junctions. Default: estimated from the diameter.",
-        unit="mm",
-        advanced=True,
-    )
-    allowable_strain: Number = critical_option(
-        1.0,
-        "Allowable strain",
-        "A T-junction fails at this strain. The default is unconfirmed.",
-        unit="%",
-        advanced=True,
-        gt=0,
-    )
-    response_velocity: Number = critical_option(
-        1.5,
-        "Response velocity",
-        "The ground's velocity response at an acceleration of 1 g. The default is unconfirmed.",
+    vs30: GroundInput = shaking_option(
+        400.0,
+        "Vs30",
+        "The shear-wave speed of the top 30 m; soft ground shakes harder. A number, a field, or a "
+        "file: a GeoTIFF, polygons or a J-SHIS table.",
         unit="m/s",
-        advanced=True,
-        gt=0,
     )
-    classes: Classes | None = damage_option(
+    vs30_field: FieldName | None = shaking_option(
         None,
-        "Class table",
-        "Turns the text in a field, such as that for survival, into numbers: safe=0.9,weak=0.5 or "
-        "a CSV file of two columns. The class * stands for all others.",
-    )
-    nodes: SiteInput | None = damage_option(
-        None,
-        "Node file",
-        "Points on the nodes that can fail. Other nodes always survive.",
+        "Vs30 field",
+        "The field or band of that file. Default: one called AVS or vs30, or the only one.",
+        layer="vs30",
         advanced=True,
+    )
+    z1400: Number = shaking_option(
+        250.0,
+        "Depth of deep sediments",
+        "For morikawa-fujiwara: the depth to rock with a shear-wave speed of 1,400 m/s.",
+        unit="m",
+        advanced=True,
+        ge=0,
+        le=10_000,
+    )
+    scatter: Literal["auto", "on", "off"] = shaking_option(
+        "auto",
+        "Scatter of shaking",
+        "Real shaking differs from its median, between earthquakes and from place to place. auto: "
+        "on for a zone with morikawa-fujiwara, boore-2014 or a list of failure modes, or where a "
+        "sigma is given.",
+    )
+    tau: Number | None = shaking_option(
+        None,
+        "Scatter between earthquakes",
+        "The between-event sigma, in natural logarithms, such as 0.3. Default: the law's own.",
+        advanced=True,
+        ge=0,
+        le=MOST_SIGMA,
+    )
+    phi: Number | None = shaking_option(
+        None,
+        "Scatter between places",
+        "The within-event sigma, in natural logarithms, such as 0.5. Default: the law's own.",
+        advanced=True,
+        ge=0,
+        le=MOST_SIGMA,
+    )
+    correlation_km: Number | None = shaking_option(
+        None,
+        "Range of correlation",
+        "Places h km apart scatter alike with correlation exp(-3h / this). Default: 25.7 for "
+        "velocity and intensity, and 8.5 for acceleration.",
+        unit="km",
+        advanced=True,
+        ge=0.001,
     )
 
     @property
     def table_crs(self) -> str | None:
-        """`--sites-crs`, where the analysis has it, also serves nodes, borings and a mesh in a table."""
+        """`--sites-crs`, where the analysis has it, also serves the other tables of places."""
         return getattr(self, "sites_crs", None)
-
-    @property
-    def has_critical_distance(self) -> bool:
-        """Whether any is given directly."""
-        return self.critical_distance is not None or self.node_critical_distance is not None
-
-    @property
-    def has_critical_pga(self) -> bool:
-        """Whether anything fails at an acceleration."""
-        given = (self.critical_pga, self.node_critical_pga, self.borings)
-        return self.tees or any(value is not None for value in given)
-
-
-class FragilityOptions(CriticalOptions):
-    """How the shaking of a scenario becomes a chance of failing."""
-
-    fragility: Literal["critical", "hazus", "ala", "isoyama", "lognormal"] | None = (
-        fragility_option(
-            None,
-            "Damage model",
-            "For a scenario or a hazard map. critical: failure at a critical distance or acceleration. "
-            "hazus, ala, isoyama: pipe repair rates. lognormal: a fragility curve.",
-        )
-    )
-    material: FieldName | None = fragility_option(
-        None, "Material field", "For hazus and isoyama, with values such as cast iron, DIP or 鋼管."
-    )
-    rate_factor: AmountOrField = fragility_option(
-        1.0,
-        "Repair rate factor",
-        "Multiplies the repair rate, as K1 does in ala. A number or a field.",
-        advanced=True,
-    )
-    break_share: Number | None = fragility_option(
-        None,
-        "Share of breaks",
-        "The share of repairs that cut the pipe. Default: 0.2 for hazus, otherwise 1.",
-        advanced=True,
-        gt=0,
-        le=1,
-    )
-    terrain: FieldName | None = fragility_option(
-        None,
-        "Terrain field",
-        "For isoyama: narrow valley, terrace, disturbed hill, alluvial or stiff alluvial.",
-        advanced=True,
-    )
-    liquefaction: FieldName | None = fragility_option(
-        None, "Liquefaction field", "For isoyama: none, partial or total.", advanced=True
-    )
-    median: AmountOrField | None = fragility_option(
-        None,
-        "Median capacity",
-        "For lognormal: the shaking at which half of such features fail, in gal or cm/s. A number "
-        "or a field.",
-    )
-    node_median: AmountOrField | None = fragility_option(
-        None,
-        "Median capacity of nodes",
-        "A number, or a field of the node file.",
-        layer="nodes",
-        advanced=True,
-    )
-    beta: AmountOrField = fragility_option(
-        0.6,
-        "Dispersion",
-        "For lognormal: the standard deviation of the capacity's natural logarithm. A number or a "
-        "field.",
-        advanced=True,
-    )
-    beta_classes: Classes | None = fragility_option(
-        None, "Class table for dispersion", "Turns that field's text into numbers.", advanced=True
-    )
-    shaking: Literal["pga", "pgv"] | None = fragility_option(
-        None,
-        "Measure of shaking",
-        "For lognormal: acceleration in gal, or velocity in cm/s. Default: the hazard map's, or pga.",
-        advanced=True,
-    )
-    vs30: AmountOrField = fragility_option(
-        400.0,
-        "Vs30",
-        "The shear-wave speed of the top 30 m, which amplifies a scenario's velocity. A number or a "
-        "field.",
-        unit="m/s",
-        advanced=True,
-    )

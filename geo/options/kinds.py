@@ -18,6 +18,17 @@ class Kind:
 
     name: str
     holds_path: bool = False
+    may_be_map: bool = False
+    """A value that ends like a file's name is a map, from which the numbers are read."""
+    row: Any = None
+    """Where the value may be a list of tables, the options of each."""
+
+
+@dataclass(frozen=True)
+class PythonObject:
+    """A law or a failure mode that a program passed in. Settings record only its name."""
+
+    value: Any
 
 
 @dataclass(frozen=True)

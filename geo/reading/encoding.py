@@ -2,8 +2,10 @@
 
 import codecs
 import re
+import tomllib
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from ..support import limits
 from ..support.errors import InputError
@@ -35,6 +37,15 @@ def read_text(path: Path, notes: Notes, *, encoding: str | None = None) -> str:
     if "\ufffd" in text:
         warn_of_unreadable(path.name, codec, notes)
     return text
+
+
+def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", read_text(path, notes)).rstrip("\x1a"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            tr("{file} is not valid TOML: {reason}.", file=path.name, reason=error)
+        ) from None
 
 
 def warn_of_unreadable(origin: str, codec: str, notes: Notes) -> None:

@@ -2,8 +2,10 @@
 
 import re
 
+import numpy as np
 import shapely
 
+from ...reliability.arrays import Floats, Ints
 from ..support.text import tidy
 
 FIELDS = (
@@ -35,3 +37,18 @@ def outline_mesh(code: object) -> shapely.Polygon | None:
         up, right = divmod(int(quarter) - 1, 2)
         north, east = north + size * up, east + size * right
     return shapely.box(100 + east / 80, north / 120, 100 + (east + size) / 80, (north + size) / 120)
+
+
+def encode_mesh(degrees: Floats) -> Ints:
+    """The 250 m code of each longitude and latitude; 0 outside the grid.
+
+    >>> encode_mesh(np.array([[139.767, 35.681]])).tolist()
+    [5339461132]
+    """
+    east, north = np.floor((degrees - (100, 0)) * (320, 480)).astype(np.int64).T
+    code = north // 320 * 100 + east // 320
+    for size, count in ((40, 8), (4, 10)):
+        code = code * 100 + north // size % count * 10 + east // size % count
+    for size in (2, 1):
+        code = code * 10 + 1 + north // size % 2 * 2 + east // size % 2
+    return np.where((np.minimum(east, north) >= 0) & (np.maximum(east, north) < 32_000), code, 0)

@@ -1,12 +1,15 @@
 """The names of input files."""
 
 import os
-from pathlib import Path, PurePath
+import re
+from pathlib import Path, PurePath, PureWindowsPath
 from urllib.parse import quote
 
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.text import suggest
+
+_ELSEWHERE = re.compile(r"//|/vsi\w+[/?]|/\?\?/|[a-z][\w+.-]+://", re.IGNORECASE)
 
 
 def split_layer(path: Path) -> tuple[Path, str | None]:
@@ -50,3 +53,25 @@ def sqlite_address(path: PurePath) -> str:
 def unopenable(path: Path, error: Exception) -> InputError:
     reason = getattr(error, "strerror", None) or error
     return InputError(tr("{file} could not be opened: {reason}.", file=path.name, reason=reason))
+
+
+def require_near(text: str, folder: Path) -> str:
+    """A path that some file gives, with forward slashes. Raises ValueError if it is on a host.
+
+    Merely looking for a file on a host sends it the user's name, so only the text is judged.
+    """
+    text = text.replace("\\", "/")
+    share = PureWindowsPath(text).drive.casefold()
+    on_own_share = (
+        text.startswith("//") and share and share == PureWindowsPath(folder).drive.casefold()
+    )
+    if _ELSEWHERE.match(text) and not on_own_share:
+        problem = tr(
+            "{path} is on another computer, and a study never contacts one. Keep the file in the "
+            "study's folder or shared drive, or reach it by a drive letter.",
+            path=text,
+        )
+        raise ValueError(problem)
+    if "\0" in text:
+        raise ValueError(tr("'{value}' is not a file name.", value=text))
+    return text

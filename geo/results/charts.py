@@ -35,6 +35,7 @@ class Curves(Chart):
     series: Sequence[Series]
     percent: bool = False
     """The y values are shares, from 0 to 1."""
+    log_x: bool = False
     log_y: bool = False
     caption: str = ""
     """Says what the bands mean."""

@@ -28,6 +28,9 @@ _LABELS = {
     "size_m": later("Size (m)"),
     "part": later("Separate part"),
     "degree": later("Links that meet here"),
+    # Damage
+    "pgv_cms": later("Peak velocity (cm/s)"),
+    "jma": later("JMA intensity"),
     # Isolation
     "cut_freq": later("Cut frequency"),
     "cut_before": later("Cut frequency without your changes"),

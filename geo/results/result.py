@@ -37,6 +37,8 @@ class Layer:
     features: gpd.GeoDataFrame
     style: Style
     marker: Literal["dot", "circle", "square", "triangle", "star"] = "circle"
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """For fields whose label depends on the user's own names."""
 
     @property
     def shape(self) -> Shape:
@@ -46,7 +48,11 @@ class Layer:
     def headings(self) -> dict[str, str]:
         """The label of each of the result's own fields. The user's fields have none."""
         theirs = {"geometry", *self.features.attrs.get("user_fields", ())}
-        return {name: describe_field(name) for name in self.features if name not in theirs}
+        return {
+            name: self.labels.get(name) or describe_field(name)
+            for name in self.features
+            if name not in theirs
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +80,8 @@ class MapView:
     layers: tuple[str, ...]
     faint: tuple[str, ...] = ()
     """Those of the layers that only give context here, and are drawn plain grey."""
+    style: Style | None = None
+    """Colours the others by another of their fields."""
 
 
 class Detail:
@@ -186,7 +194,9 @@ class Result:
         present = {layer.name: layer for layer in self.layers if len(layer.features)}
         grey = Plain(Swatch("", NEUTRAL, 0.6))
         return [
-            replace(present[name], style=grey) if name in view.faint else present[name]
+            replace(present[name], style=style)
+            if (style := grey if name in view.faint else view.style)
+            else present[name]
             for name in view.layers
             if name in present
         ]

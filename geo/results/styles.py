@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
@@ -81,6 +81,18 @@ Style = Plain | Ranges | Categories
 def style_risk(field: str, title: str, *, missing: str | None = None) -> Ranges:
     """Colour a chance of something bad, on the scale that all maps share."""
     return style_ranges(field, title, RISK_BREAKS, percent=True, missing=missing)
+
+
+def style_intensity(field: str, title: str) -> Ranges:
+    """Colour instrumental intensity by the JMA's classes, which it rounds to two decimals first."""
+    style = style_ranges(
+        field, title, (4.495, 4.995, 5.495, 5.995, 6.495), missing=tr("off the map")
+    )
+    labels = (tr("4 or less"), tr("5 lower"), tr("5 upper"), tr("6 lower"), tr("6 upper"), "7")
+    classes = (
+        each._replace(label=label) for each, label in zip(style.swatches, labels, strict=False)
+    )
+    return replace(style, swatches=(*classes, style.swatches[-1]))
 
 
 def style_ranges(

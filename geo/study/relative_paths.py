@@ -1,19 +1,16 @@
 """The paths in a study: relative in the file, absolute in memory, and never on another host."""
 
 import os
-import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
-from ..reading.paths import split_layer
+from ..reading.paths import require_near, split_layer
 from ..support.language import tr
 from ..support.notes import Notes
 from .schema import Settings, Study, StudyError, list_parameters
 from .syntax import Place
-
-_ELSEWHERE = re.compile(r"//|/vsi\w+[/?]|/\?\?/|[a-z][\w+.-]+://", re.IGNORECASE)
 
 
 def resolve_paths(study: Study, folder: Path, notes: Notes) -> Study:
@@ -26,51 +23,32 @@ def relate_paths(study: Study, folder: Path) -> Study:
 
 
 def list_files(study: Study) -> list[Path]:
+    parameters = list_parameters()
     return [
-        Path(value)
+        path
         for settings in (*study.inputs.values(), *study.analyses)
-        for name, value in settings.items()
-        if _names_file(name, value)
+        for name in settings.keys() & parameters.keys()
+        for path in parameters[name].list_files(settings[name])
     ]
-
-
-def _names_file(name: str, value: object) -> bool:
-    return name in list_parameters() and list_parameters()[name].names_file(value)
 
 
 def _move_paths(study: Study, folder: Path, move: Callable[[str], str]) -> Study:
     def moved(settings: Settings, place: Place) -> Settings:
-        return {
-            name: move(_require_near(str(value), folder, (*place, name)))
-            if _names_file(name, value)
-            else value
-            for name, value in settings.items()
-        }
+        settings, parameters = dict(settings), list_parameters()
+        for name in (each for each in settings if each in parameters):
+            try:
+                settings[name] = parameters[name].move_files(
+                    settings[name], lambda text: move(require_near(text, folder))
+                )
+            except ValueError as error:
+                raise StudyError((*place, name), str(error)) from None
+        return settings
 
     return replace(
         study,
         inputs={name: moved(each, ("inputs", name)) for name, each in study.inputs.items()},
         analyses=[moved(each, ("analyses", at)) for at, each in enumerate(study.analyses)],
     )
-
-
-def _require_near(text: str, folder: Path, place: Place) -> str:
-    """Merely looking for a file on a host sends it the user's name, so only the text is checked."""
-    text = text.replace("\\", "/")
-    share = PureWindowsPath(text).drive.casefold()
-    on_own_share = (
-        text.startswith("//") and share and share == PureWindowsPath(folder).drive.casefold()
-    )
-    if _ELSEWHERE.match(text) and not on_own_share:
-        problem = tr(
-            "{path} is on another computer, and a study never contacts one. Keep the file in the "
-            "study's folder or shared drive, or reach it by a drive letter.",
-            path=text,
-        )
-        raise StudyError(place, problem)
-    if "\0" in text:
-        raise StudyError(place, tr("'{value}' is not a file name.", value=text))
-    return text
 
 
 def _find(text: str, folder: Path, notes: Notes) -> Path:

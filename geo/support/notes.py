@@ -21,6 +21,12 @@ class Notes:
         if message not in self.assumptions:
             self.assumptions.append(message)
 
+    def adopt(self, other: "Notes", *, prefix: str = "") -> None:
+        for message in other.warnings:
+            self.warn(prefix + message)
+        for message in other.assumptions:
+            self.assume(prefix + message)
+
     def copy(self) -> "Notes":
         return Notes(list(self.warnings), list(self.assumptions))
 

@@ -4,8 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...geo.options.common import NetworkOptions
-from ...geo.options.damage_options import DamageOptions
-from ...geo.options.hazard_options import SCENARIO_GROUPS
+from ...geo.options.damage_options import SCENARIO_GROUPS, DamageOptions
 from ...geo.reading.paths import split_layer
 from ...geo.study.schema import Settings, Study, list_parameters
 from .questions import Question

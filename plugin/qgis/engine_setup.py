@@ -34,7 +34,7 @@ def set_up_engine(feedback: QgsProcessingFeedback) -> Path:
         feedback.setProgressText(tr("Downloading libraries. This takes a few minutes."))
         _run_step(
             python,
-            ["-m", "pip", "install", "--disable-pip-version-check", f"{wheel}[raster]"],
+            ["-m", "pip", "install", "--disable-pip-version-check", str(wheel)],
             feedback,
         )
         return choose_engine(python, feedback)

@@ -105,7 +105,7 @@ def measure_access(
         np.concatenate([pieces.link_survival, pieces.node_survival, source_survival])
     )
     affordable = min(most_states, MOST_EXACT_WORK // len(pieces.link_survival))
-    exact = damage.given_event is None and every.count <= affordable
+    exact = pieces.given_event is None and every.count <= affordable
     listed = every if exact else None
     task = _Observer(supply, routes, damage, source_survival, listed, limit, marks, progress)
     count = every.count if exact else samples

@@ -8,6 +8,7 @@ from functools import partial
 from ..arrays import Floats, Ints
 from ..chunks import Chunk
 from ..damage import Damage, GivenEvent
+from ..events import Events
 from ..states import States
 
 _CHUNKS_KEPT = 40
@@ -47,6 +48,6 @@ class _AreaDamage(Damage):
         return States(states.link_up[self.links], states.node_up[self.nodes], states.size)
 
 
-def _select(given: GivenEvent, links: Ints, nodes: Ints, events: Floats) -> tuple[Floats, Floats]:
+def _select(given: GivenEvent, links: Ints, nodes: Ints, events: Events) -> tuple[Floats, Floats]:
     link_survival, node_survival = given(events)
     return link_survival[:, links], node_survival[:, nodes]

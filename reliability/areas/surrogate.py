@@ -7,12 +7,15 @@ count. They are increasing events, so the product of their chances is a lower bo
 (Harris 1960). It is exact on a tree, and close while failures are sparse.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import CHUNK_SIZE, WORDS, Chunk
 from ..compiled import ALL_BITS, NO_BITS, count_bits, kernel
 from ..damage import Damage
+from ..events import Events
 from ..graph import Graph
 from ..progress import Progress
 from ..states import States
@@ -79,10 +82,8 @@ def _count_words(graph: Graph, damage: Damage) -> int:
 def _draw(damage: Damage, chunk: Chunk) -> States:
     if damage.given_event is None:
         return damage.draw(chunk)
-    # One event in each strip of the square, both ways: a Latin hypercube.
-    random = chunk.generator("causes")
-    strips = np.column_stack([random.permutation(WORDS), random.permutation(WORDS)])
-    links, nodes = damage.given_event((strips + random.random((WORDS, 2))) / WORDS)
+    events = Events.of_chunk(replace(chunk, size=WORDS), stratified=True)
+    links, nodes = damage.given_event(events)
     words = [
         Damage(np.array(links[word]), np.array(nodes[word])).draw(
             Chunk(chunk.seed, chunk.index * WORDS + word, 64)

@@ -12,6 +12,7 @@ from ..chunks import Chunk, map_chunks
 from ..connectivity.reachability import Reach
 from ..damage import Damage
 from ..estimates import Z95, Estimate, Mean
+from ..events import Events
 from ..states import count_states
 from .budget import WorkMeter
 from .chance import NEVER, Chance
@@ -166,7 +167,7 @@ class _Thinner:
         undecided = choose_undecided(problem, share, self._always)
         while True:
             if self._given_event:
-                up = np.hstack(self._given_event(self._random.random((1, 2))))[0].astype(float)
+                up = np.hstack(self._given_event(Events.draw(self._random, 1)))[0].astype(float)
                 problem = problem.with_chances(up, 1 - up)
                 undecided = choose_undecided(problem, share, self._always)
             meter = self._meter.share(allowance)

@@ -14,6 +14,7 @@ from ..arrays import Floats, Ints, Words
 from ..chunks import Chunk, map_chunks
 from ..connectivity.components import Components
 from ..damage import Damage
+from ..distribution import Distribution
 from ..estimates import Mean, share_error
 from ..graph import Graph
 from ..progress import Progress
@@ -58,6 +59,7 @@ class Tally:
     components: Mean = field(default_factory=Mean)
     component_counts: Counter[int] = field(default_factory=Counter)
     cut_off: Mean = field(default_factory=Mean)
+    cut_off_distribution: Distribution = field(default_factory=Distribution)
 
     @property
     def samples(self) -> int:
@@ -79,6 +81,7 @@ class Tally:
         self.components.add(observed.components)
         self.component_counts.update(observed.components.tolist())
         self.cut_off.add(observed.cut_off)
+        self.cut_off_distribution.add(observed.cut_off)
 
 
 @dataclass(frozen=True, eq=False)

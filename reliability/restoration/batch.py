@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..chunks import Chunk
+from ..events import Events
 from .restoration_problem import Problem
 from .zones import Zones, find_zones
 
@@ -42,8 +43,7 @@ def draw_batch(problem: Problem, chunk: Chunk) -> Batch:
     link_count, element_count = len(problem.link_days), len(problem.element_days)
     piece_survival, node_survival = damage.link_survival, damage.node_survival
     if damage.given_event:
-        events = chunk.generator("causes").random((chunk.size, 2))
-        piece_survival, node_survival = damage.given_event(events)
+        piece_survival, node_survival = damage.given_event(Events.of_chunk(chunk))
     luck = chunk.generator("links").random((chunk.size, split.graph.link_count))
     broken = luck >= piece_survival
     failed = chunk.generator("nodes").random((chunk.size, split.graph.node_count)) >= node_survival

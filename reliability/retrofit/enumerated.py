@@ -27,7 +27,8 @@ MOST_WORK = 200_000_000
 
 def is_small(problem: Problem, most_states: int) -> bool:
     affordable = min(most_states, MOST_WORK // problem.split.graph.link_count)
-    return problem.damage.given_event is None and _list_states(problem).count <= affordable
+    pieces = problem.damage.on_pieces(problem.split)
+    return pieces.given_event is None and _list_states(problem).count <= affordable
 
 
 def to_states(every: EveryState, link_count: int, chunk: Chunk) -> States:

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Words
-from ..chunks import CHUNK_SIZE, WORDS
+from ..chunks import WORDS
 from ..compiled import ALL_BITS, NO_BITS, ONE_BIT, kernel, lowest_bit
-from ..states import first_bits, unpack
+from ..states import first_bits
 
 _CORNERS = np.array([[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]])
 
@@ -50,13 +50,6 @@ class Exposure:
         if len(positions):
             self._strike(positions, self.owner, failed)
         return failed
-
-    def survival_given(self, positions: Floats) -> tuple[Floats, Floats]:
-        """Survival of 0 or 1 at each position, as `Damage.given_event` asks."""
-        starts = range(0, max(len(positions), 1), CHUNK_SIZE)
-        batches = (positions[start : start + CHUNK_SIZE] for start in starts)
-        up = np.vstack([~unpack(self.failed(batch), len(batch)).T for batch in batches])
-        return up[:, : self.link_count].astype(float), up[:, self.link_count :].astype(float)
 
     @cached_property
     def can_fail(self) -> Bools:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import CHUNK_SIZE, WORDS, Chunk, map_chunks
 from ..compiled import ALL_BITS, ONE_BIT, count_bits, kernel, lowest_bit
+from ..damage import to_hazard
 from ..progress import Progress
 from ..random_bits import draw_bits, draw_pieces
 from ..states import States, first_bits, unpack
@@ -112,8 +113,9 @@ class SupplyModel:
         split, links = self.supply.split, self.overrides.links
         reached, spared = self.overrides.reached[links, None], self.overrides.spared[links, None]
         first, count = np.searchsorted(split.link, links), np.bincount(split.link)[links]
-        survival = np.where(in_reach, reached, spared)
-        draw_pieces(chunk.key("pieces"), failed, survival, first, count, split.share, up)
+        hazard = to_hazard(np.where(in_reach, reached, spared)).repeat(count, axis=0)
+        hazard *= split.share[np.isin(split.link, links), None]
+        draw_pieces(chunk.key("pieces"), failed, hazard, first, count, up)
 
     def _tally_chunk(
         self,

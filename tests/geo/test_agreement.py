@@ -121,8 +121,8 @@ def test_weights_are_called_people_only_where_they_are(ask, tmp_path, field, eng
         *("--demands", save(tmp_path / "home.gpkg", [shapely.Point(500, 0)], **{field: [1200]})),
         *("--weight", field),
     )
-    assert english in ask(*given)["headline"]
-    assert japanese in ask(*given, "--language", "ja")["headline"]
+    assert english in ask(*given)["sentences"][0]
+    assert japanese in ask(*given, "--language", "ja")["sentences"][0]
 
 
 def test_an_empty_weight_counts_as_nobody_and_is_reported(ask, tmp_path):

@@ -11,8 +11,8 @@ from quakeline.geo import InputError, analyse, network_from_geodataframe, read_n
 from quakeline.geo.hazard.fault_plane import FaultZone
 from quakeline.geo.network.topology_checks import topology_errors_of
 from quakeline.geo.sample.town import write_sample
+from quakeline.reliability.lattice import spread_points
 from quakeline.reliability.progress import Progress
-from quakeline.reliability.rupture.lattice import spread_points
 
 from support.data import real
 from support.files import make_frame, write_shapes
@@ -30,6 +30,7 @@ from support.zones import (
     make_network,
     rupture_distances,
     sites_at,
+    standing,
 )
 
 METHODS = [("exact", 1e-5), ("points", 1e-3)]
@@ -106,7 +107,7 @@ def test_random_zones_agree_with_brute_force(seed, dip, strike):
     weak = (network.node_xy[:, None] == xy[2:4]).all(axis=2).any(axis=1)
     node_up = (rupture_distances(zone, magnitude, positions, network.node_xy) > node_km) | ~weak
     margin = np.transpose(margins)
-    link_up, found_node_up = explorer.hazard_model.exposure(magnitude).survival_given(positions)
+    link_up, found_node_up = standing(explorer.hazard_model.exposure(magnitude), positions)
     assert (found_node_up == node_up).all()
     assert not link_up[margin <= 0].any()
     assert link_up[margin > 0.1].all()  # Brute force sees the link only every 150 m.

@@ -2,79 +2,18 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 
 from quakeline.geo.damage import liquefaction
-from quakeline.geo.damage.fragility import repair_rate
 from quakeline.geo.damage.pipe_strain import Ground, Pipe, straight_strain, tee_factors
-from quakeline.geo.hazard.attenuation import (
-    GRAVITY_GAL,
-    Attenuation,
-    amplify,
-    jma_intensity,
-    pgv_of_intensity,
-)
+from quakeline.geo.damage.repair_rates import repair_rate
 from quakeline.geo.hazard.coefficients import load_models, read_builtin
 from quakeline.geo.hazard.fault_plane import FaultZone
+from quakeline.geo.hazard.laws import LawInputs, Pwri
 from quakeline.geo.support.errors import InputError
 from quakeline.geo.support.notes import Notes
 
 MODELS = read_builtin()
-PWRI = Attenuation("pwri", "crustal", MODELS)
-
-
-def si_midorikawa(kind):
-    return Attenuation("si-midorikawa", kind, MODELS)
-
-
-def test_pwri():
-    assert PWRI.pga_gal(7, 20, 0) == approx(225.85, abs=0.005)
-    assert PWRI.critical_km(7, np.array([200, 5000, np.inf]), 0) == approx([24.21, 0, 0], abs=0.005)
-
-
-@pytest.mark.parametrize(
-    ("kind", "magnitude", "depth", "distance", "expected"),
-    [
-        ("crustal", 7, 10, 20, 28.6422680),
-        ("interface", 8, 10, 50, 33.5061486),
-        ("intraslab", 7, 50, 50, 22.8791741),
-    ],
-)
-def test_si_midorikawa_velocity(kind, magnitude, depth, distance, expected):
-    assert 1.41 * si_midorikawa(kind).pgv600(magnitude, distance, depth) == approx(
-        expected, rel=1e-7
-    )
-
-
-@pytest.mark.parametrize(
-    ("kind", "depth", "distance", "expected"),
-    [("crustal", 20, 30.9, 0.26785484), ("interface", 50, 105.65, 0.08639215)],
-)
-def test_si_midorikawa_acceleration(kind, depth, distance, expected):
-    assert si_midorikawa(kind).pga_gal(7, distance, depth) / GRAVITY_GAL == approx(
-        expected, rel=1e-6
-    )
-
-
-def test_si_midorikawa_saturates():
-    law = si_midorikawa("interface")
-    assert law.pga_gal(9, 50, 20) == law.pga_gal(8.3, 50, 20) > law.pga_gal(8.2, 50, 20)
-
-
-@given(st.sampled_from([PWRI, si_midorikawa("intraslab")]), st.floats(4, 9.5), st.floats(0, 500))
-def test_the_critical_distance_inverts_the_law(law, magnitude, distance):
-    pga = np.array([law.pga_gal(magnitude, distance, 15), np.inf])
-    assert law.critical_km(magnitude, pga, 15) == approx([distance, 0], abs=1e-8)
-
-
-def test_site_and_intensity():
-    pgv = si_midorikawa("interface").pgv600(7.9, 20, 20) * amplify(200, MODELS)
-    assert pgv == approx(115.28, abs=0.005)
-    assert jma_intensity(pgv) == approx(6.46, abs=0.005)
-    assert jma_intensity(1.0) == approx(2.165)
-    assert pgv_of_intensity(jma_intensity([1, 5, 20, 200])) == approx([1, 5, 20, 200])
 
 
 @pytest.mark.parametrize(
@@ -99,7 +38,7 @@ def test_liquefaction():
     assert resistance[0] / load == approx(0.696, abs=5e-4)
     assert resistance[1] - resistance[2] == approx(0.24)
     assert 250 * resistance[0] / load == approx(173.9, abs=0.05)
-    assert PWRI.critical_km(7, np.array([173.9]), 0) == approx(29.8, abs=0.05)
+    assert Pwri(MODELS).critical_km(np.array([173.9]), LawInputs(7, 0)) == approx(29.8, abs=0.05)
 
 
 def test_straight_pipe():
@@ -128,14 +67,14 @@ def test_tee():
     ],
 )
 def test_repair_rates(model, shaking, rate, within):
-    assert repair_rate(np.array(float(shaking)), MODELS[model]) == approx(rate, abs=within)
+    assert repair_rate(MODELS[model], np.log([shaking])) == approx(rate, abs=within)
 
 
 def test_a_file_changes_only_the_coefficients_that_it_names(tmp_path):
     path = tmp_path / "mine.toml"
     path.write_text("[pwri]\nscale_gal = 49\n[isoyama.material]\npolyethylene = 0.1\n")
     models = load_models(path, Notes())
-    assert Attenuation("pwri", "", models).pga_gal(7, 20, 0) == approx(2 * PWRI.pga_gal(7, 20, 0))
+    assert np.exp(Pwri(models).ln_median("pga", LawInputs(7, 20))) == approx(2 * 225.85, abs=0.01)
     assert models["isoyama"]["material"] == {**MODELS["isoyama"]["material"], "polyethylene": 0.1}
 
 

@@ -5,18 +5,19 @@ import re
 
 import numpy as np
 import pytest
+import rasterio
 import shapely
 from pyproj import Transformer
 from pytest import approx
 
 from quakeline.geo import InputError, analyse, network_from_geodataframe, read_network
-from quakeline.geo.damage.survival import load_damage
-from quakeline.geo.options.damage_options import DamageOptions
 from quakeline.geo.support.notes import Notes
+from quakeline.reliability.events import Events
 
 from support.data import real
 from support.files import make_frame, write_shapes
 from support.graphs import every_state, reached_nodes
+from support.scenarios import PIPES, damage_of, mesh, rates
 from support.zones import (
     BRIDGE,
     DIPPING,
@@ -27,24 +28,6 @@ from support.zones import (
     rupture_distances,
     sites_at,
 )
-
-PIPES = ["0 0,1000 0", "1000 0,3000 0"]
-
-
-def damage_of(network, notes=None, **settings):
-    return load_damage(network, DamageOptions.read(settings), notes or Notes())
-
-
-def mesh(tmp_path, values, unit, step=1000):
-    cells = [shapely.box(step * index, -50, step * (index + 1), 50) for index in range(len(values))]
-    return {
-        "hazard_map": write_shapes(tmp_path / "mesh.gpkg", cells, value=values),
-        "hazard_unit": unit,
-    }
-
-
-def rates(network, damage):
-    return -np.log(damage.link_survival) / network.length_km
 
 
 def test_critical_distances_reach_other_analyses():
@@ -65,7 +48,7 @@ def test_a_sampled_rupture_survives_pickling_and_matches_a_fixed_one(model):
     network, scenario = make_bridge(), {"zone": DIPPING, "magnitude": 7, "strengthen": "0", **model}
     sampled = pickle.loads(pickle.dumps(damage_of(network, **scenario)))
     fixed = damage_of(network, **scenario, rupture="0.4,0.3")
-    links, nodes = sampled.given_event(np.array([[0.9, 0.9], [0.4, 0.3]]))
+    links, nodes = sampled.given_event(Events.at([[0.9, 0.9], [0.4, 0.3]]))
     assert fixed.given_event is None
     assert (links[1], nodes[1]) == (approx(fixed.link_survival), approx(fixed.node_survival))
     assert links[1, 0] == 1 > links[1, 1]
@@ -212,7 +195,6 @@ def test_what_lies_outside_the_map_is_reported(tmp_path, treatment, pgv_km):
 
 
 def test_a_geotiff_in_another_coordinate_system(tmp_path):
-    rasterio = pytest.importorskip("rasterio")
     shape = {"width": 3, "height": 2, "count": 2, "dtype": "int16", "nodata": 999}
     transform = rasterio.Affine(0.1, 0, 139.5, 0, -0.1, 35.6)
     with rasterio.open(
@@ -343,7 +325,6 @@ def test_an_option_that_lacks_its_companion_is_named(command, settings, unused):
         ({"zone": FLAT, "magnitude": 7, "survival": 0.9}, "not both"),
         ({"zone": FLAT, "magnitude": 7, "rupture": "2,0"}, "out of range"),
         ({"zone": FLAT, "magnitude": 7, "fragility": "lognormal"}, "--median"),
-        ({"zone": FLAT, "magnitude": 7, "fragility": "ala", "attenuation": "pwri"}, "no velocity"),
         (
             {"zone": FLAT, "magnitude": 7, "fragility": "isoyama", "material": "kind"},
             "feature 1.*no factor for 'PE'",
@@ -359,7 +340,6 @@ def test_incomplete_scenarios(settings, message):
     ("unit", "settings", "message"),
     [
         (None, {"fragility": "ala"}, "which unit"),
-        ("gal", {"fragility": "ala"}, "needs PGV"),
         ("jma", {"fragility": "ala"}, "no JMA intensity"),
         ("gal", {"critical_distance": 5}, "no rupture"),
     ],

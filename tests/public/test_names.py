@@ -18,7 +18,11 @@ OPTIONS, RESULTS = (
     for name in ("options.toml", "results.toml")
 )
 PYTHON_API = {
+    "FragilityMode": "only",
+    "GroundMotionLaw": "name measures distance ln_median sigmas uses_vs30",
     "InputError": "",
+    "LawInputs": "depth_km vs30 earthquake_type mechanism",
+    "RateMode": "only",
     "Network": "to_geodataframes to_networkx",
     "Result": "warnings assumptions layer_names table_names to_dict to_geodataframe to_dataframe save",
     "analyse": "",

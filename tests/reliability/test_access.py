@@ -109,7 +109,7 @@ def test_links_that_share_an_event_fail_together():
     twins = Graph.of(2, [(0, 1), (0, 1)])
 
     def both_or_neither(events):
-        return np.repeat(events[:, :1] < 0.5, 2, axis=1) * 1.0, np.ones((len(events), 2))
+        return np.repeat(events.position[:, :1] < 0.5, 2, axis=1) * 1.0, np.ones((len(events), 2))
 
     access = measure(
         twins, Damage.of(twins, 0.5, given_event=both_or_neither), [0], [1, 3], limit=2

@@ -214,7 +214,7 @@ def test_a_shared_event_is_not_mistaken_for_independent_failures():
 
     def given_event(events):
         links = np.full((len(events), 10), 0.6)
-        links[:, :8] = events[:, :1] < 0.5
+        links[:, :8] = events.position[:, :1] < 0.5
         return links, np.ones((len(events), 11))
 
     damage = Damage.of(graph, [0.5] * 8 + [0.6] * 2, given_event=given_event)

@@ -105,7 +105,9 @@ def test_a_shared_event_is_worked_event_by_event(budget):
     graph = Graph.of(4, BRIDGE_LINKS)
 
     def given_event(events):
-        return np.where(events[:, :1] < 0.3, 0.2, 1.0) * np.ones(5), np.ones((len(events), 4))
+        return np.where(events.position[:, :1] < 0.3, 0.2, 1.0) * np.ones(5), np.ones(
+            (len(events), 4)
+        )
 
     damage = Damage.of(graph, 0.3 * 0.2 + 0.7, given_event=given_event)
     truth = 0.3 * enumerate_reliability(graph, Damage.of(graph, 0.2))[0] + 0.7

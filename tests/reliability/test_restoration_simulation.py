@@ -130,7 +130,9 @@ def test_repair_time_grows_with_the_poisson_number_of_breaks(cuts):
 
 
 def all_or_nothing(events):
-    return np.repeat(events[:, :1] < 0.7, 3, axis=1).astype(float), np.ones((len(events), 4))
+    return np.repeat(events.position[:, :1] < 0.7, 3, axis=1).astype(float), np.ones(
+        (len(events), 4)
+    )
 
 
 def test_links_with_a_shared_event_fail_together():

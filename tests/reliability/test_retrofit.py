@@ -116,7 +116,9 @@ def test_a_shared_event_makes_twins_no_safer_than_one_link():
     graph = Graph.of(3, [(0, 1), (0, 1), (0, 2)])
 
     def given_event(events):
-        return np.where(events[:, :1] < 0.3, [0, 0, 0.8], [1, 1, 0.8]), np.ones((len(events), 3))
+        return np.where(events.position[:, :1] < 0.3, [0, 0, 0.8], [1, 1, 0.8]), np.ones(
+            (len(events), 3)
+        )
 
     independent = Damage.of(graph, [0.7, 0.7, 0.8])
     assert solve(pose(graph, independent, "served", 1)).chosen.plan == (2,)

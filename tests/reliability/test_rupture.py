@@ -7,15 +7,16 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from quakeline.reliability.lattice import lattice_error, spread_points
 from quakeline.reliability.progress import Cancelled, Progress
 from quakeline.reliability.rupture.exposure import Exposure
-from quakeline.reliability.rupture.lattice import lattice_error, spread_points
 from quakeline.reliability.rupture.overlay import overlay_cells
 from quakeline.reliability.rupture.recurrence import average_over_magnitudes, spread_magnitudes
 from quakeline.reliability.rupture.redundancy import find_lone_cuts, find_supply_paths
 from quakeline.reliability.rupture.regions import cross_regions, trace_regions
 
 from support.graphs import damaged_graphs, reached_nodes
+from support.zones import standing
 
 seeds = st.integers(0, 10_000)
 
@@ -32,7 +33,7 @@ def expose(seed, count):
 
 
 def failures(exposure, positions):
-    return 1 - exposure.survival_given(positions)[0]
+    return 1.0 - standing(exposure, positions)[0]
 
 
 @given(seeds)

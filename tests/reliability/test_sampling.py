@@ -73,7 +73,7 @@ def test_pieces_are_independent_yet_leave_the_whole_link_as_it_was(given_event):
 
 def test_a_shared_event_makes_links_fail_together():
     def given_event(events):
-        return np.repeat(events[:, :1], 2, axis=1), np.ones((len(events), 2))
+        return np.repeat(events.position[:, :1], 2, axis=1), np.ones((len(events), 2))
 
     damage = Damage.of(Graph.of(2, [(0, 1)] * 2), 0.5, given_event=given_event)
     both_up = draw_links(damage.draw).all(axis=0).mean()

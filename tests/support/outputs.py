@@ -28,8 +28,10 @@ def run_everything(folder):
     zone = {"zone": FLAT | {"x": -50_000, "y": 25_000}, "magnitude": 6.5, "critical_distance": 15}
     sampled = zone | {"survival": None}
     sweep = {"magnitude": [6.5, 7], "yearly_rate": 0.1, "borings": borings, "strengthen": "0"}
+    shaken = {"zone": zone["zone"], "magnitude": 6.5, "fragility": "hazus", "samples": 64}
     runs = [
         ("check", sites),
+        ("damage", shaken | {"failure_modes": [{"median": 900}], "node_survival": 0.9}),
         ("isolation", damage),
         ("reliability", damage | {"detour_limit": 2, "time_budget": 0}),
         ("reliability", damage | {"demands": None, "all_terminal": True}),

@@ -6,6 +6,7 @@ import shapely
 from quakeline.geo import network_from_geodataframe
 from quakeline.geo.analyses.fault_zone import FaultZoneOptions
 from quakeline.geo.analyses.fault_zone.explorer import Explorer
+from quakeline.reliability.states import unpack
 
 from support.files import make_frame
 
@@ -33,6 +34,13 @@ def sites_at(xy, weights=None):
 
 def explore(network, **settings):
     return Explorer(network, FaultZoneOptions.read({**network.settings, **settings}))
+
+
+def standing(exposure, positions):
+    """Whether each link, and each node, is spared by the rupture at each position (rows)."""
+    batches = np.split(positions, range(512, len(positions), 512))
+    up = np.vstack([~unpack(exposure.failed(each), len(each)).T for each in batches])
+    return np.split(up, [exposure.link_count], axis=1)
 
 
 def rupture_distances(zone, magnitude, positions, xy):

@@ -4,15 +4,15 @@ from typing import Literal
 
 from ...options.base import option
 from ...options.common import NetworkOptions, SiteOptions
+from ...options.damage_options import ScenarioOptions
 from ...options.edit_options import EditOptions
 from ...options.hazard_kinds import Magnitude, Magnitudes
-from ...options.hazard_options import CriticalOptions
 from ...options.kinds import Names, Number
 from ...support.language import later
 from .. import Analysis, run_in
 
 
-class FaultZoneOptions(SiteOptions, CriticalOptions, EditOptions, NetworkOptions):
+class FaultZoneOptions(SiteOptions, ScenarioOptions, EditOptions, NetworkOptions):
     magnitude: Magnitudes = option(
         (6.0, 6.2, 6.4, 6.6, 6.8, 7.0, 7.2, 7.4, 7.6, 7.8, 8.0),
         "Magnitudes",

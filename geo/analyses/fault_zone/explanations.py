@@ -67,11 +67,9 @@ def sketch_buffers(hazard_model: CriticalDistanceModel, magnitude: float) -> Lay
 
 def boring_layers(hazard_model: CriticalDistanceModel, magnitude: float) -> list[Layer]:
     """Any borings, with their liquefaction potential under the nearest rupture."""
-    if (borings := hazard_model.capacity.borings) is None or hazard_model.attenuation is None:
+    if (borings := hazard_model.capacity.borings) is None or hazard_model.law is None:
         return []
-    strongest = hazard_model.attenuation.pga_gal(
-        magnitude, hazard_model.zone.distance_km(borings.xy), hazard_model.zone.middle_depth_km
-    )
+    strongest = hazard_model.median_pga_gal(magnitude, borings.xy)
     columns: dict[str, ArrayLike] = {
         "name": [log.name for log in borings.logs],
         "crit_gal": np.where(np.isinf(borings.critical_gal), np.nan, borings.critical_gal),

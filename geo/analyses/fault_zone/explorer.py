@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from ....reliability.arrays import Floats
 from ....reliability.chunks import Chunk
 from ....reliability.damage import Damage
+from ....reliability.lattice import spread_points
 from ....reliability.progress import Progress
 from ....reliability.rupture.exposure import Exposure
-from ....reliability.rupture.lattice import spread_points
 from ....reliability.rupture.overlay import overlay_cells
 from ....reliability.rupture.supply_loss import Overrides, SupplyModel
 from ....reliability.states import unpack

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....reliability.arrays import Bools, Floats
 from ....reliability.estimates import Z95, Estimate, share_error
-from ....reliability.rupture.lattice import lattice_error
+from ....reliability.lattice import lattice_error
 from ...results.formatting import format_share
 from ...support.language import tr
 from ...support.text import format_percent

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....reliability.progress import Progress
 from ....reliability.rupture.overlay import MOST_SEGMENTS
-from ...damage.unused import find_unaccompanied
+from ...damage.mode_list import list_modes
+from ...damage.unused import warn_of_unused_modes
 from ...hazard.zone_files import note_ruptures
 from ...network.model import Network
 from ...options.base import OptionError
@@ -29,7 +30,7 @@ _QUICK_SEGMENTS = 200
 
 def run(network: Network, options: FaultZoneOptions, notes: Notes, progress: Progress) -> Result:
     explorer = Explorer(network, options, notes)
-    options.warn_of_unused(find_unaccompanied(options), notes)
+    warn_of_unused_modes(options, list_modes(options, notes), notes)
     if not options.yearly_rate:
         options.warn_of_unused({"b_value"}, notes)
     if options.method == "exact":

@@ -7,6 +7,7 @@ from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.supply import Supply
 from ...network.model import Network
+from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Layer, MapView, Result, summarise, summarise_demand
 from ...results.shared_layers import source_layer
 from ...results.styles import NEUTRAL, Plain, Swatch, style_risk
@@ -60,18 +61,22 @@ def _reach_columns(isolation: Isolation, supply: Supply, nodes: Ints) -> dict[st
 def _add_totals(result: Result, isolation: Isolation, sites: Attachment) -> None:
     supply, cut_off = sites.supply, isolation.tally.cut_off.estimate()
     servable = supply.weight[supply.servable].sum()
+    cases = {tr("Cut off"): isolation.tally.cut_off_distribution}
+    spread = LossRange.of(isolation.tally.cut_off_distribution, servable)
     result.summary |= {
         **summarise("expected_cut_off", cut_off),
+        **spread.summarise("cut_off"),
         **summarise_demand(supply.weight, supply.servable),
     }
-    result.sentences.insert(0, result.headline)
-    result.headline = tr(
+    average = tr(
         "The damage cuts off {cut_off} of {total:,.10g} {unit} ({share}) on average.",
         cut_off=format_estimate(cut_off.value, cut_off.error),
         total=round(servable, 2),
         unit=sites.unit,
         share=format_percent(cut_off.value / servable if servable else 0),
     )
+    result.sentences[:0] = [average, result.headline]
+    result.headline = tr("Cut off: {range}.", range=spread.describe(sites.unit))
     if not cut_off.value:
         result.sentences.append(
             tr(
@@ -83,11 +88,18 @@ def _add_totals(result: Result, isolation: Isolation, sites: Attachment) -> None
         before, change = isolation.baseline.cut_off.estimate(), isolation.cut_off_change.estimate()
         result.summary["without_edits"] |= summarise("expected_cut_off", before)
         result.summary["change"] |= summarise("expected_cut_off", change)
-        result.sentences.insert(
-            0,
+        unchanged = isolation.baseline.cut_off_distribution
+        cases = {tr("With your changes"): cases[tr("Cut off")], tr("Without them"): unchanged}
+        spread = LossRange.of(unchanged, servable)
+        result.summary["without_edits"] |= spread.summarise("cut_off")
+        result.sentences[:1] = [
+            tr("Without your changes: {range}.", range=spread.describe(sites.unit)),
+            average,
             tr(
                 "Without your changes it cuts off {before}: a change of {change}.",
                 before=format_estimate(before.value, before.error),
                 change=format_estimate(change.value, change.error),
             ),
-        )
+        ]
+    label = tr("Cut off ({unit})", unit=sites.unit)
+    add_exceedance(result, tr("Chance of more being cut off"), label, cases)

@@ -6,7 +6,7 @@ from ....geo.analyses import Analysis, list_analyses
 from ....geo.options.base import OWN_GROUP, Parameter, to_plain
 from ....geo.options.common import NETWORK, SAMPLING, SITES
 from ....geo.options.edit_options import WHAT_IF
-from ....geo.options.hazard_options import DAMAGE
+from ....geo.options.mode_options import DAMAGE
 from ....geo.support.version import program_version
 
 _COPIED = ("name", "flag", "label", "help", "unit", "group", "advanced", "layer", "required")

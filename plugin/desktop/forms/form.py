@@ -11,7 +11,8 @@ from qtpy.QtWidgets import QCheckBox, QGridLayout, QToolButton, QWidget
 from ....geo.options.base import OWN_GROUP, OptionError, Options, Parameter
 from ....geo.options.common import NETWORK, SAMPLING, SITES
 from ....geo.options.edit_options import WHAT_IF
-from ....geo.options.hazard_options import CRITICAL, DAMAGE, EARTHQUAKE
+from ....geo.options.hazard_options import EARTHQUAKE
+from ....geo.options.mode_options import CRITICAL, DAMAGE
 from ....geo.support.language import tr
 from ..look import ACCENT
 from ..messages import name_settings

@@ -145,7 +145,7 @@ def test_a_run_outlasts_a_change_of_language(based, gate):
     based.window.choose_language("ja")
     gate.set()
     based.wait()
-    assert "平均" in based.result.headline
+    assert "孤立" in based.result.headline
 
 
 def test_closing_waits_for_an_export(based, answer_dialog, monkeypatch, tmp_path):

@@ -93,10 +93,9 @@ def test_a_close_look_outlasts_the_fault_zone(zoned):
 
 
 def test_a_figure_is_never_separated_from_its_error(based):
-    assert " ± " in based.run().headline
-    for label in (based.answer.headline, based.answer.sentences):
-        assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in label.text()
-        assert " %" not in label.text()
+    assert " ± " in based.run().sentences[0]
+    assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in based.answer.sentences.text()
+    assert " %" not in based.answer.sentences.text()
 
 
 def test_a_picture_of_one_rupture_has_the_zone_and_the_base_in_it(

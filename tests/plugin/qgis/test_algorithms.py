@@ -26,6 +26,14 @@ SITES = {"sources": "@bases", "demands": "@population", "weight": "people"}
 CASES = {
     "check": {"network": "@roads", "join": "ends", "gap": 2.5, "merge_duplicates": True},
     "isolation": {**ROADS, **SITES, "close": "3,4", "only": ["breaks_km>0"]},
+    "damage": {
+        "network": "@gas_pipes",
+        "zone": "@fault_zone",
+        "magnitude": 7,
+        "fragility": "hazus",
+        "attenuation": "morikawa-fujiwara",
+        "samples": 200,
+    },
     "reliability": {"network": "@gas_pipes", "survival": 0.999, "all_terminal": True},
     "areas": {**GAS, **DAMAGE, "candidates": "@candidate_bases", "trials": 20},
     "fault-zone": {**GAS, "zone": "@fault_zone", "borings": "@borings", "magnitude": "6.6,7"},

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from .arrays import Floats
 
 _GOLDEN = (5**0.5 - 1) / 2
 _ERROR_SCALE = 0.7

@@ -1,0 +1,236 @@
+"""Failure modes, ready to meet shaking. Each turns it into hazards, and says where those act."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...reliability.arrays import Bools, Floats, Ints
+from ...reliability.capacity_curves import find_peaks
+from ...reliability.damage import to_hazard
+from ...reliability.events import Events
+from ...reliability.failure_model import Placement
+from ...reliability.rupture.exposure import Exposure
+from ...reliability.states import unpack
+from ..hazard.event_set import EventSet
+from ..hazard.ground_motion import Shaking
+from ..hazard.measures import Measure
+from ..hazard.sample_points import SamplePoints
+from .critical_distances import CriticalDistanceModel
+
+Curve = Callable[[Floats], Floats]
+"""From levels of shaking to hazards of the same shape. It must be picklable, for a cluster."""
+_ROUNDING = 1e-12
+"""Shaking of just what an element can bear breaks it, however the logarithms were rounded."""
+
+
+class Layout(NamedTuple):
+    """What a scenario's modes share."""
+
+    points: SamplePoints
+    site: Ints
+    """Each point's row of the shaking."""
+    events: EventSet | None
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """What a mode adds to a `FailureModel`."""
+
+    hazards: Callable[[Shaking, Events], Floats]
+    count: int
+    placement: Placement
+    repairs: Floats | None = None
+    """For a rate: each unit's repairs for each unit of its hazard. Any other unit fails once."""
+    can_fail: Bools | None = None
+    """Where a few rupture positions could miss it: the elements that some position breaks."""
+
+
+class FailureMode(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def measure(self) -> Measure | None: ...
+
+    @property
+    def nodes(self) -> Ints:
+        """Those whose shaking it needs."""
+
+    def place(self, layout: Layout) -> Units: ...
+
+
+def _no_nodes() -> Ints:
+    return np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class AlongLinks:
+    """Damage falls at random along a link, at a rate that grows with the shaking."""
+
+    name: str
+    measure: Measure
+    per_km: Curve
+    exposure_km: Floats
+    """Each link's length, times its factors."""
+    break_share: float = 1.0
+    """The share of the damage that cuts a link."""
+    is_of_pipes: bool = False
+    nodes: Ints = field(default_factory=_no_nodes)
+
+    def place(self, layout: Layout) -> Units:
+        on_link = layout.points.element < len(self.exposure_km)
+        link, site = layout.points.element[on_link], layout.site[on_link]
+        km, count = (self.exposure_km / np.bincount(link))[link], int(layout.site.max()) + 1
+        return Units(
+            partial(_apply, self.per_km, self.measure),
+            count,
+            Placement.of(link, site, km * self.break_share),
+            repairs=np.bincount(site, km, count).astype(float),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Structures:
+    """A feature or a node fails by a fragility curve of its strongest shaking.
+
+    A feature's links share its hazard by length.
+    """
+
+    name: str
+    measure: Measure
+    curve: Curve
+    """Takes one row a structure."""
+    elements: Ints
+    structure: Ints
+    """For each of `elements`. Structures are numbered from 0, without gaps."""
+    share: Floats
+    nodes: Ints = field(default_factory=_no_nodes)
+
+    def place(self, layout: Layout) -> Units:
+        of_element = np.full(layout.points.element.max() + 1, -1)
+        of_element[self.elements] = self.structure
+        peaks = _Peaks.of(
+            of_element[layout.points.element], layout.site, np.zeros(len(layout.site))
+        )
+        return Units(
+            partial(_apply_to_peaks, self.curve, peaks, self.measure),
+            len(peaks.first) - 1,
+            Placement.of(self.elements, self.structure, self.share),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    """An element fails for certain where the acceleration reaches what it can bear."""
+
+    name: str
+    weakness: Floats
+    """One over the bearable acceleration, at each end of each element."""
+    nodes: Ints
+    measure: Measure = "pga"
+
+    def place(self, layout: Layout) -> Units:
+        points, elements = layout.points, np.flatnonzero(self.weakness.any(axis=1))
+        first, last = self.weakness[points.element].T
+        weakness = first + (last - first) * points.along
+        unit = np.where(weakness > 0, np.searchsorted(elements, points.element), -1)
+        peaks = _Peaks.of(unit, layout.site, np.log(np.where(weakness > 0, weakness, 1)))
+        return Units(
+            partial(_apply_to_peaks, _fail_from_zero, peaks, self.measure),
+            len(elements),
+            Placement.of(elements, np.arange(len(elements))),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalDistance:
+    """An element fails when the rupture comes near enough (Sato, Toki & Hamada)."""
+
+    name: str
+    model: CriticalDistanceModel
+    measure: None = None
+    nodes: Ints = field(default_factory=_no_nodes)
+
+    def place(self, layout: Layout) -> Units:
+        events = layout.events
+        assert events
+        exposures = [
+            replace(self.model, zone=plane).exposure(events.magnitude) for plane in events.planes
+        ]
+        if events.whole:
+            exposures = [replace(each, rupture_km=each.zone_km) for each in exposures]
+        can_fail = np.any([each.can_fail for each in exposures], axis=0)
+        elements = np.flatnonzero(can_fail)
+        return Units(
+            partial(_strike, events, exposures, elements),
+            len(elements),
+            Placement.of(elements, np.arange(len(elements))),
+            can_fail=can_fail,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GivenChances:
+    """Each element survives with a chance that owes nothing to the shaking."""
+
+    name: str
+    survival: Floats
+    is_rate: bool
+    """The chances come from breaks a km, so that one link may have several."""
+    measure: None = None
+    nodes: Ints = field(default_factory=_no_nodes)
+
+    def place(self, layout: Layout) -> Units:
+        elements = np.flatnonzero(self.survival < 1)
+        return Units(
+            partial(_repeat, to_hazard(self.survival[elements, None])),
+            len(elements),
+            Placement.of(elements, np.arange(len(elements))),
+            repairs=np.ones(len(elements)) if self.is_rate else None,
+        )
+
+
+class _Peaks(NamedTuple):
+    first: Ints
+    site: Ints
+    offset: Floats
+
+    @classmethod
+    def of(cls, unit: Ints, site: Ints, offset: Floats) -> _Peaks:
+        """From each point's unit, which is −1 where it has none."""
+        order = np.flatnonzero(unit >= 0)
+        order = order[unit[order].argsort(kind="stable")]
+        return cls(
+            np.searchsorted(unit[order], np.arange(unit.max() + 2)), site[order], offset[order]
+        )
+
+
+def _apply(curve: Curve, measure: Measure, shaking: Shaking, _events: Events) -> Floats:
+    return curve(shaking[measure])
+
+
+def _apply_to_peaks(
+    curve: Curve, peaks: _Peaks, measure: Measure, shaking: Shaking, _events: Events
+) -> Floats:
+    return curve(find_peaks(shaking[measure], *peaks))
+
+
+def _repeat(hazards: Floats, _shaking: Shaking, events: Events) -> Floats:
+    return hazards.repeat(len(events), axis=1)
+
+
+def _fail_from_zero(excess: Floats) -> Floats:
+    return np.where(excess >= -_ROUNDING, np.inf, 0)
+
+
+def _strike(
+    ruptures: EventSet, exposures: list[Exposure], elements: Ints, _shaking: Shaking, events: Events
+) -> Floats:
+    positions = np.broadcast_to(ruptures.positions(events), (len(events), 2))
+    failed = np.bitwise_or.reduce([each.failed(positions)[elements] for each in exposures])
+    return np.where(unpack(failed, len(events)), np.inf, 0)

@@ -1,0 +1,47 @@
+"""What becomes of the elements that a hazard map does not cover."""
+
+import numpy as np
+
+from ...reliability.arrays import Bools, Floats
+from ..hazard.earthquakes import GivenEarthquake
+from ..hazard.sample_points import SamplePoints
+from ..network.field_values import Values
+from ..support.language import tr
+from ..support.notes import name_some
+
+
+def fill_off_map(
+    ground: Floats, points: SamplePoints, quake: GivenEarthquake, values: Values
+) -> tuple[Floats, Bools]:
+    """Shaking for the points that the map does not cover, and the elements that fail for it."""
+    network, treatment, outside = (
+        values.network,
+        quake.options.outside_map,
+        np.isnan(ground).any(axis=1),
+    )
+    link_count = network.graph.link_count
+    off_map = np.bincount(points.element, outside, link_count + network.graph.node_count) > 0
+    off_map[:link_count] &= network.damageable
+    if off_map.any():
+        links, nodes = np.split(off_map, [link_count])
+        consequence = {
+            "nearest": tr(
+                "They take the shaking of the nearest mapped part of the network (see --outside-map)."
+            ),
+            "safe": tr("They are taken to be safe there, as asked."),
+            "fail": tr("They are taken to fail, as asked."),
+        }
+        message = tr(
+            "{links:,} links and {nodes:,} nodes that can fail lie partly or wholly outside {file} "
+            "(features {names}).",
+            links=int(links.sum()),
+            nodes=int(nodes.sum()),
+            file=quake.name,
+            names=name_some(dict.fromkeys(network.feature_ids[network.row[links]])),
+        )
+        values.notes.warn(f"{message} {consequence[treatment]}")
+    if treatment == "nearest":
+        ground = np.column_stack([points.fill_gaps(level) for level in ground.T])
+    else:
+        ground = np.where(np.isnan(ground), -np.inf, ground)
+    return ground, off_map & (treatment == "fail")

@@ -1,0 +1,89 @@
+"""The shaking at each site in each event: ln Y = ln median + τ·η + φ·ε(site)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...reliability.arrays import Floats
+from ...reliability.events import Events
+from ...reliability.gaussian_field import add_scatter
+from .correlation import ShakingSites
+from .laws import Values
+from .measures import LEVEL_PER_LN, Measure
+
+_BLOCK_VALUES = 65_536
+"""A law is asked about this many values at once, which then stay in the processor's cache."""
+
+
+class Prediction(NamedTuple):
+    """A median level and its sigmas. They broadcast to one row a site and one column an event."""
+
+    level: Values
+    tau: Values = 0.0
+    phi: Values = 0.0
+
+
+Predictor = Callable[[slice, Events], Prediction]
+"""The prediction for some of the sites."""
+Shaking = Mapping[Measure, Floats]
+"""Levels, shaped (sites, events)."""
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPrediction:
+    """A `Predictor` whose median is the same in every event."""
+
+    columns: tuple[Floats, ...]
+
+    @classmethod
+    def of(cls, prediction: Prediction, sites: int) -> FixedPrediction:
+        return cls(tuple(np.broadcast_to(each, (sites, 1)).astype(float) for each in prediction))
+
+    def __call__(self, rows: slice, _events: Events) -> Prediction:
+        return Prediction(*(column[rows] for column in self.columns))
+
+
+@dataclass(frozen=True, eq=False)
+class GroundMotion:
+    """Call it with a batch of events. All its measures share one η and one field ε."""
+
+    sites: ShakingSites
+    predictors: Mapping[Measure, Predictor]
+
+    def __call__(self, events: Events) -> Shaking:
+        field, count = self.sites.field, len(self.sites.xy)
+        within = field.draw(events.seed) if field and events.weight is None else None
+        shaking = {measure: np.empty((count, len(events))) for measure in self.predictors}
+        step = max(_BLOCK_VALUES // len(events), 1)
+        for measure, predict in self.predictors.items():
+            for rows in (slice(start, start + step) for start in range(0, count, step)):
+                level = shaking[measure][rows]
+                level[:], *sigmas = predict(rows, events)
+                if field:
+                    tau, phi = _spread(sigmas, len(level), LEVEL_PER_LN[measure])
+                    if within is None:
+                        level += np.hypot(tau, phi) * events.between_event
+                    else:
+                        add_scatter(
+                            level, tau, phi, events.between_event, within, self.sites.cell[rows]
+                        )
+        return shaking
+
+    def predict(self, measure: Measure, events: Events) -> Prediction:
+        """The medians and sigmas at every site."""
+        return self.predictors[measure](slice(None), events)
+
+
+def _spread(sigmas: list[Values], rows: int, scale: float) -> list[Floats]:
+    """τ and φ as levels, and in one shape."""
+    shape = np.broadcast_shapes((rows, 1), *map(np.shape, sigmas))
+    if scale != 1:
+        sigmas = [scale * each for each in sigmas]
+    return [
+        np.require(each if np.shape(each) == shape else np.full(shape, each), float, ("C", "W"))
+        for each in sigmas
+    ]

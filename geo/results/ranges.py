@@ -1,0 +1,165 @@
+"""A loss as planners need it: the typical outcome, and the range of 9 earthquakes in 10."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...reliability.distribution import Distribution
+from ...reliability.estimates import Estimate, share_error, share_interval
+from ..support.language import tr
+from .charts import Curves, Series
+from .result import Result, Sheet, summarise
+
+_CURVE_POINTS, _RAREST_HITS = 60, 10
+_DECADES = 3
+
+
+@dataclass(frozen=True)
+class LossRange:
+    """The 5th, 50th and 95th percentiles, and the most that could be lost."""
+
+    low: Estimate
+    typical: Estimate
+    high: Estimate
+    most: float = math.inf
+
+    @classmethod
+    def of(cls, losses: Distribution, most: float = math.inf) -> LossRange:
+        return cls(losses.percentile(5), losses.percentile(50), losses.percentile(95), most)
+
+    def summarise(self, name: str) -> dict[str, float]:
+        """The keys NAME_p5, NAME_p50 and NAME_p95, each with its standard error."""
+        ranks = {5: self.low, 50: self.typical, 95: self.high}
+        return {
+            k: v
+            for rank, each in ranks.items()
+            for k, v in summarise(f"{name}_p{rank}", each).items()
+        }
+
+    def describe(self, unit: str) -> str:
+        """A phrase to follow a colon.
+
+        >>> LossRange(*(Estimate.with_error(v, v / 9) for v in (87, 812, 5092))).describe("people")
+        'typically about 800 people; in 9 earthquakes in 10, between 90 and 5,000'
+        """
+        low, typical, high = (
+            round_known(each, self.most) for each in (self.low, self.typical, self.high)
+        )
+        if not self.high.value:
+            return tr("none in at least 19 earthquakes in 20")
+        if not self.typical.value and self.high.value >= self.most * (1 - 1e-9):
+            return tr(
+                "typically none, but all {high} {unit} in 1 earthquake in 20 or more",
+                high=high,
+                unit=unit,
+            )
+        if not self.typical.value:
+            return tr(
+                "typically none, but {high} {unit} or more in 1 earthquake in 20",
+                high=high,
+                unit=unit,
+            )
+        if low == high:
+            return tr(
+                "about {typical} {unit} in at least 9 earthquakes in 10", typical=typical, unit=unit
+            )
+        return tr(
+            "typically about {typical} {unit}; in 9 earthquakes in 10, between {low} and {high}",
+            typical=typical,
+            unit=unit,
+            low=low,
+            high=high,
+        )
+
+
+def round_known(figure: Estimate, most: float = math.inf) -> str:
+    """Two digits at most, and one where sampling leaves the second in doubt.
+
+    It is never rounded up to `most` or past it, unless it is just that.
+
+    >>> [round_known(Estimate.with_error(v, 1), 14_560) for v in (3.2, 1414, 14_530, 14_560)]
+    ['3', '1,400', '14,500', '14,560']
+    """
+    value = figure.value
+    if value <= 0:
+        return "0"
+    if value >= most * (1 - 1e-9):
+        return f"{most:,.0f}" if most >= 100 else f"{most:.3g}"
+    power = math.floor(math.log10(value))
+    decimals = -power + (figure.error < 0.5 * 10**power)
+    while round(value, decimals) >= most:
+        decimals += 1
+    return f"{round(value, decimals):,.12g}"
+
+
+def add_exceedance(
+    result: Result, title: str, x_label: str, cases: Mapping[str, Distribution]
+) -> None:
+    """Add the table and chart of the chance of exceeding each loss. The table is the first case's."""
+    first = next(iter(cases.values()))
+    losses = _choose_losses(list(cases.values()))
+    chance, samples = first.exceedance(losses), first.samples
+    columns = {
+        "loss": (x_label, losses),
+        "chance": (tr("Chance of more"), chance),
+        "chance_error": (
+            tr("Standard error"),
+            0 * chance if first.exact else share_error(chance * samples, samples),
+        ),
+    }
+    result.sheets.append(Sheet.of("exceedance", title, columns))
+    if len(losses) < 2:
+        return
+    # Few distinct losses make a staircase, which is drawn as one. A loss of 0 has no logarithm.
+    is_wide = len(losses) > _CURVE_POINTS / 2 and losses[-1] > 100 * losses[1]
+    shown = losses[1:] if is_wide else losses
+    series = [_trace(label, each, shown) for label, each in cases.items()]
+    caption = "" if first.exact else tr("The band is a 95 % interval.")
+    label = tr("Chance that an earthquake does more")
+    result.charts.insert(
+        0,
+        Curves(
+            "exceedance",
+            title,
+            x_label,
+            label,
+            series,
+            percent=True,
+            log_x=is_wide,
+            caption=caption,
+        ),
+    )
+
+
+def _choose_losses(cases: list[Distribution]) -> np.ndarray:
+    """From 0 to the largest loss that was met often enough to know its chance."""
+    met = np.unique(np.concatenate([[0], *(each.values for each in cases)]))
+    rarest = [0.1 if each.exact else min(100 * _RAREST_HITS / each.samples, 5) for each in cases]
+    top = (
+        max(each.percentile(100 - rare).value for each, rare in zip(cases, rarest, strict=True))
+        or met[-1]
+    )
+    if len(met := met[met <= top]) <= _CURVE_POINTS:
+        return met
+    bottom = max(met[1], top / 10**_DECADES)
+    spread = np.geomspace if top > 100 * bottom else np.linspace
+    return np.unique([0, *(float(f"{each:.3g}") for each in spread(bottom, top, _CURVE_POINTS))])
+
+
+def _trace(label: str, losses: Distribution, at: np.ndarray) -> Series:
+    chance = losses.exceedance(at)
+    low, high = (
+        (None, None) if losses.exact else share_interval(chance * losses.samples, losses.samples)
+    )
+    return Series(
+        label,
+        at,
+        chance,
+        low,
+        high,
+        line="steps" if np.isin(at, [0, *losses.values]).all() else "solid",
+    )

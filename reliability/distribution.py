@@ -1,0 +1,81 @@
+"""The distribution of a loss over earthquakes: its percentiles, and its chance of exceedance."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .estimates import Z95, Estimate, share_interval
+
+_MOST_VALUES, _KEPT_BITS = 100_000, 13
+"""Past this many distinct values, each keeps about four digits, so that memory stays bounded."""
+
+
+class Distribution:
+    """Values that arrive in batches: samples, or with their `chances` every possible state.
+
+    >>> losses = Distribution()
+    >>> losses.add(range(1, 101))
+    >>> losses.percentile(95).value, losses.exceedance([90]).tolist()
+    (95.0, [0.1])
+    """
+
+    def __init__(self) -> None:
+        self.exact = False
+        self._batches: list[tuple[Floats, Floats]] = []
+        self._waiting = 0
+
+    def add(self, values: ArrayLike, chances: Floats | None = None) -> None:
+        values = np.asarray(values, dtype=np.float64)
+        self.exact = chances is not None
+        self._batches.append((values, np.ones(len(values)) if chances is None else chances))
+        self._waiting += len(values)
+        if self._waiting > _MOST_VALUES:
+            self._gather()
+
+    def percentile(self, rank: float) -> Estimate:
+        """The least value that `rank` % of earthquakes do not exceed.
+
+        Its 95 % interval lies between two order statistics, and assumes no law.
+        """
+        values, weight = self._gather()
+        below, share = weight.cumsum(), rank / 100
+
+        def find(share: float) -> float:
+            return float(
+                values[
+                    min(np.searchsorted(below, share * below[-1] * (1 - 1e-12)), len(values) - 1)
+                ]
+            )
+
+        if self.exact:
+            return Estimate.exactly(find(share))
+        low, high = (find(float(each)) for each in share_interval(share * below[-1], below[-1]))
+        return Estimate(find(share), (high - low) / 2 / Z95, low, high)
+
+    def exceedance(self, losses: ArrayLike) -> Floats:
+        """The chance of a value greater than each of these."""
+        values, weight = self._gather()
+        above = np.append(weight[::-1].cumsum()[::-1], 0)
+        return above[np.searchsorted(values, losses, side="right")] / above[0]
+
+    @property
+    def values(self) -> Floats:
+        """Every value that was met, rising."""
+        return self._gather()[0]
+
+    @property
+    def samples(self) -> int:
+        return round(self._gather()[1].sum())
+
+    def _gather(self) -> tuple[Floats, Floats]:
+        if self._waiting:
+            values, weight = map(np.concatenate, zip(*self._batches, strict=True))
+            if len(np.unique(values)) > _MOST_VALUES:
+                digits, power = np.frexp(values)
+                values = np.ldexp(np.round(digits * 2**_KEPT_BITS), power - _KEPT_BITS)
+            values, index = np.unique(values[weight > 0], return_inverse=True)
+            self._batches, self._waiting = (
+                [(values, np.bincount(index, weight[weight > 0]).astype(float))],
+                0,
+            )
+        return self._batches[0]

@@ -1,0 +1,273 @@
+"""Damage as the sum of several failure modes, each of which knows where it acts.
+
+A *hazard* here is the cumulative one of survival analysis: survival is exp(−hazard), so modes add.
+In each event the modes give one hazard for each of their *units*: a place's repair rate, a
+structure, a slope. A `Placement` lays those on the links and nodes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Bools, Floats, Ints, Words
+from .chunks import CHUNK_SIZE
+from .compiled import NO_BITS, ONE_BIT, kernel, lowest_bit
+from .events import Events
+from .random_bits import random_fraction
+from .split import Split
+
+
+class Placement(NamedTuple):
+    """Each row gives an element `weight` times a unit's hazard, spread from `start` to `end`."""
+
+    element: Ints
+    """A link's number, or the number of links plus a node's."""
+    unit: Ints
+    weight: Floats
+    start: Floats
+    """A fraction of the link, like `end`. Where the two are equal, the unit is a point."""
+    end: Floats
+
+    @classmethod
+    def of(
+        cls,
+        element: Ints,
+        unit: Ints,
+        weight: ArrayLike = 1.0,
+        start: ArrayLike = 0.0,
+        end: ArrayLike = 1.0,
+    ) -> Placement:
+        """Rows without weight are left out, since their unit's hazard may be infinite."""
+        numbers = (np.broadcast_to(each, len(unit)).astype(float) for each in (weight, start, end))
+        rows = cls(element.astype(np.int64), unit.astype(np.int64), *numbers)
+        return rows.take(rows.weight > 0)
+
+    @classmethod
+    def join(cls, placements: Sequence[Placement]) -> Placement:
+        none = np.empty(0, dtype=np.int64)
+        return cls._make(map(np.concatenate, zip(cls.of(none, none), *placements, strict=True)))
+
+    def take(self, rows: Ints | Bools) -> Placement:
+        return Placement._make(column[rows] for column in self)
+
+    def on_pieces(self, split: Split, whole: Bools) -> Placement:
+        """Each row shared among the pieces that it covers. A `whole` unit gives each all of it."""
+        link_count = int(split.link.max(initial=-1)) + 1
+        links, nodes = self.take(self.element < link_count), self.take(self.element >= link_count)
+        count = np.bincount(split.link)[links.element]
+        first = np.searchsorted(split.link, links.element) - (count.cumsum() - count)
+        rows = links.take(np.repeat(np.arange(len(count)), count))
+        piece = np.repeat(first, count) + np.arange(count.sum())
+        low, high = split.start[piece], split.end[piece]
+        start, end = rows.start.clip(low, high), rows.end.clip(low, high)
+        length = rows.end - rows.start
+        holds_point = (low <= rows.start) & ((rows.start < high) | (high == 1))
+        share = np.divide(end - start, length, out=holds_point.astype(float), where=length > 0)
+        share = np.where(whole[rows.unit], share > 0, share)
+        within = ((each - low) / (high - low) for each in (start, end))
+        pieces = Placement.of(piece, rows.unit, rows.weight * share, *within)
+        moved = nodes._replace(element=nodes.element - link_count + len(split.link))
+        return Placement.join([pieces, moved])
+
+
+class _Sums(NamedTuple):
+    """A placement as sparse rows. Each element's curable terms come first."""
+
+    first: Ints
+    first_lasting: Ints
+    unit: Ints
+    weight: Floats
+    curable: Floats
+    lasting: Floats
+    cap: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FailureModel:
+    """An element's hazard is min(its curable hazard, `cap`) + its lasting hazard."""
+
+    link_count: int
+    hazards: Callable[[Events], Floats]
+    """Each unit's hazard in each event, shaped (units, events)."""
+    placement: Placement
+    is_asset: Bools
+    """For each unit: it fails as one thing, and then takes all that it covers with it."""
+    is_curable: Bools
+    """For each unit: strengthening a link acts on it."""
+    curable: Floats
+    """Each element's hazard that is the same in every event, like `lasting`."""
+    lasting: Floats
+    cap: Floats
+
+    @property
+    def is_even(self) -> bool:
+        """Whether a link's survival says all: any piece's, and what strengthening would make it."""
+        rows = self.placement
+        located = (rows.start > 0).any() or (rows.end < 1).any() or self.is_asset.any()
+        return not (located or self.lasting.any()) and bool(self.is_curable.all())
+
+    @property
+    def has_common_cause(self) -> bool:
+        """Whether some asset takes several elements with it."""
+        units = self.placement.unit
+        return bool(np.bincount(units[self.is_asset[units]]).max(initial=0) > 1)
+
+    @cached_property
+    def exposed(self) -> Ints:
+        """The elements that have any hazard."""
+        placed = np.bincount(self.placement.element, minlength=len(self.cap))
+        return np.flatnonzero(placed + self.curable + self.lasting)
+
+    def realise(self, events: Events) -> Floats:
+        """`hazards`, once each asset has stood or failed."""
+        hazards, assets = self.hazards(events), np.flatnonzero(self.is_asset)
+        if len(assets) and events.weight is None:
+            stands = events.luck(assets) < np.exp(-hazards[assets])
+            hazards[assets] = np.where(stands, 0, np.inf)
+        return hazards
+
+    def add_up(self, hazards: Floats, elements: Ints | None = None) -> Floats:
+        """The hazard of these elements, or of all, shaped (elements, events)."""
+        elements = np.arange(len(self.cap)) if elements is None else elements
+        return _add_up_some(self._sums, hazards, elements)
+
+    def survival(self, events: Events) -> tuple[Floats, Floats]:
+        """Link and node survival, as `Damage.given_event` gives them."""
+        total = self.add_up(self.realise(events))
+        survival = np.exp(np.negative(total, out=total), out=total).T
+        return survival[:, : self.link_count], survival[:, self.link_count :]
+
+    def draw_column(
+        self, hazards: Floats, keys: Sequence[np.uint64], column: int, up: Sequence[Words]
+    ) -> None:
+        """Fill one column of the links' and of the nodes' words, from up to 64 events."""
+        for first, key, words in zip((0, self.link_count), keys, up, strict=True):
+            _draw_column(self._sums, hazards, first, key, column, words)
+
+    def clip_links(self, low: Floats | float, high: Floats | float) -> FailureModel:
+        """Strengthen links to a survival of `low`. A `high` below 1 fixes it, whatever the modes."""
+        nodes = (0, len(self.cap) - self.link_count)
+        with np.errstate(divide="ignore"):
+            cap, fixed = (-np.log(np.broadcast_to(each, self.link_count)) for each in (low, high))
+        is_fixed = np.pad(fixed > 0, nodes)
+        cap = np.minimum(self.cap, np.pad(cap, nodes, constant_values=np.inf))
+        return replace(
+            self,
+            placement=self.placement.take(~is_fixed[self.placement.element]),
+            curable=np.where(is_fixed, np.pad(fixed, nodes), self.curable),
+            lasting=np.where(is_fixed, 0, self.lasting),
+            cap=np.where(is_fixed, np.inf, cap),
+        )
+
+    def on_pieces(self, split: Split, usual: Floats) -> FailureModel:
+        """The model of a split graph. Each link's cap goes where the `usual` hazards lie."""
+        nodes = split.graph.node_count - (len(self.cap) - self.link_count)
+
+        def divide(values: Floats, share: Floats, of_new_nodes: float = 0.0) -> Floats:
+            of_links, of_nodes = np.split(values, [self.link_count])
+            return np.concatenate([of_links[split.link] * share, of_nodes, [of_new_nodes] * nodes])
+
+        rows, pieces = self.placement.on_pieces(split, self.is_asset), len(split.link)
+        curable = divide(self.curable, split.share)
+        terms = rows.weight * (usual * self.is_curable)[rows.unit]
+        held = (np.bincount(rows.element, terms, len(curable)) + curable)[:pieces]
+        held = held.clip(1e-200 * split.share, 1e200 * split.share)
+        cap = divide(self.cap, held / np.bincount(split.link, held)[split.link] + 1e-300, np.inf)
+        lasting = divide(self.lasting, split.share)
+        return replace(
+            self, link_count=pieces, placement=rows, curable=curable, lasting=lasting, cap=cap
+        )
+
+    @cached_property
+    def _sums(self) -> _Sums:
+        rows = self.placement
+        slot = 2 * rows.element + ~self.is_curable[rows.unit]
+        # Rows that share an element and a unit are added once, rather than in every event.
+        keys, key = np.unique(slot * len(self.is_asset) + rows.unit, return_inverse=True)
+        slot, unit = np.divmod(keys, max(len(self.is_asset), 1))
+        first = np.searchsorted(slot, np.arange(2 * len(self.cap) + 1))
+        weight = np.bincount(key, rows.weight).astype(float)
+        return _Sums(
+            first[::2].copy(),
+            first[1::2].copy(),
+            unit,
+            weight,
+            self.curable,
+            self.lasting,
+            self.cap,
+        )
+
+
+@kernel
+def _add_up(sums: _Sums, hazards: Floats, first_row: int, total: Floats) -> None:
+    """Fill `total` with the hazards of the elements from `first_row` on."""
+    first, first_lasting, unit, weight, curable, lasting, cap = sums
+    count = hazards.shape[1]
+    for at in range(len(total)):
+        element = first_row + at
+        given, most, besides = curable[element], cap[element], lasting[element]
+        for event in range(count):
+            total[at, event] = given
+        for term in range(first[element], first_lasting[element]):
+            factor, row = weight[term], np.uint64(unit[term])
+            for event in range(count):
+                total[at, event] += factor * hazards[row, event]
+        if most < np.inf or besides:
+            for event in range(count):
+                total[at, event] = (total[at, event] if total[at, event] < most else most) + besides
+        for term in range(first_lasting[element], first[element + 1]):
+            factor, row = weight[term], np.uint64(unit[term])
+            for event in range(count):
+                total[at, event] += factor * hazards[row, event]
+
+
+@kernel
+def _add_up_some(sums: _Sums, hazards: Floats, elements: Ints) -> Floats:
+    total, start = np.empty((len(elements), hazards.shape[1])), 0
+    for stop in range(1, len(elements) + 1):
+        if stop == len(elements) or elements[stop] != elements[stop - 1] + 1:
+            _add_up(sums, hazards, elements[start], total[start:stop])
+            start = stop
+    return total
+
+
+@kernel
+def _draw_column(
+    sums: _Sums, hazards: Floats, first: int, key: np.uint64, column: int, up: Words
+) -> None:
+    """Survival lies between 1 − H and 1 − H + H²/2, which settles nearly every state at once."""
+    count, block = hazards.shape[1], 32
+    everyone, total = ~NO_BITS >> np.uint64(64 - count), np.empty((block, count))
+    for start in range(0, len(up), block):
+        stop = min(start + block, len(up))
+        if _is_safe(sums, first + start, first + stop):
+            up[start:stop, column] = everyone
+            continue
+        _add_up(sums, hazards, first + start, total[: stop - start])
+        for at in range(stop - start):
+            position, word, doubtful = (start + at) * CHUNK_SIZE + 64 * column, NO_BITS, NO_BITS
+            for event in range(count):
+                luck, hazard = random_fraction(key, position + event), total[at, event]
+                bit = ONE_BIT << np.uint64(event)
+                word |= bit if luck < 1 - hazard else NO_BITS
+                doubtful |= bit if luck < 1 - hazard + hazard * hazard / 2 else NO_BITS
+            doubtful &= ~word
+            while doubtful:
+                event = lowest_bit(doubtful)
+                doubtful &= doubtful - ONE_BIT
+                if random_fraction(key, position + event) < np.exp(-total[at, event]):
+                    word |= ONE_BIT << np.uint64(event)
+            up[start + at, column] = word
+
+
+@kernel
+def _is_safe(sums: _Sums, start: int, stop: int) -> bool:
+    if sums.first[start] < sums.first[stop]:
+        return False
+    return not (sums.curable[start:stop].any() or sums.lasting[start:stop].any())

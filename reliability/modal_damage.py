@@ -1,0 +1,100 @@
+"""A `FailureModel` as the `Damage` that every method takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .chunks import Chunk
+from .damage import Damage
+from .events import Events
+from .failure_model import FailureModel
+from .split import Split
+from .states import States, blank_rows
+
+_CERTAIN = 50.0
+"""A hazard this large is as good as infinite, and can be averaged."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ModalDamage(Damage):
+    """Make one with `from_model`. It draws states in compiled code, straight from the hazards."""
+
+    model: FailureModel
+    quadrature: Events
+    """A single node, where every event gives the same hazards."""
+    usual: Floats
+    """Each unit's mean hazard."""
+    _pieces: dict[Split, FailureModel] = field(default_factory=dict)
+
+    @classmethod
+    def from_model(cls, model: FailureModel, quadrature: Events) -> ModalDamage:
+        failure, usual = np.zeros(len(model.cap)), np.zeros(len(model.is_asset))
+        fails, stands = np.zeros((2, len(model.cap)), dtype=bool)
+        exposed = model.exposed
+        for batch in quadrature.batches():
+            hazards = model.hazards(batch)
+            chance = -np.expm1(-model.add_up(hazards, exposed))
+            failure[exposed] += (chance * batch.weights).sum(axis=1)
+            usual += (hazards.clip(max=_CERTAIN) * batch.weights).sum(axis=1)
+            fails[exposed] |= (chance > 0).any(axis=1)
+            stands[exposed] |= (chance < 1).any(axis=1)
+        # The weights' rounding must not make what is certain look uncertain.
+        survival = np.where(fails & ~stands, 0, 1 - failure.clip(0, 1))
+        if len(quadrature) == 1:  # Subtracting would lose a tiny survival's digits.
+            survival = np.exp(-model.add_up(hazards)[:, 0])
+        varies = len(quadrature) > 1 or model.has_common_cause
+        return cls(
+            survival[: model.link_count],
+            survival[model.link_count :],
+            model.survival if varies else None,
+            model=model,
+            quadrature=quadrature,
+            usual=usual,
+        )
+
+    def _average_links(self) -> Floats:
+        return self.from_model(self.model, self.quadrature).link_survival
+
+    def clip_links(self, low: Floats | float = 0.0, high: Floats | float = 1.0) -> Damage:
+        return self._with(self.model.clip_links(low, high), super().clip_links(low, high))
+
+    def on_pieces(self, split: Split) -> Damage:
+        return self._with(self._on_pieces(split), super().on_pieces(split))
+
+    def _with(self, model: FailureModel, rough: Damage) -> Damage:
+        """Averaging again is slow, so it waits until needed wherever `rough` is a fair guide."""
+        if not (self.model.is_even and self.given_event):
+            return self.from_model(model, self.quadrature)
+        return replace(
+            self,
+            link_survival=rough.link_survival,
+            node_survival=rough.node_survival,
+            given_event=model.survival,
+            rough=True,
+            model=model,
+            _pieces={},
+        )
+
+    def _on_pieces(self, split: Split) -> FailureModel:
+        if split not in self._pieces:
+            self._pieces[split] = self.model.on_pieces(split, self.usual)
+        return self._pieces[split]
+
+    def _draw(
+        self, chunk: Chunk, events: Events | None, split: Split | None, watched: Ints
+    ) -> tuple[States, Floats]:
+        if self.given_event is None and self.model.is_even:
+            return super()._draw(chunk, events, split, watched)
+        keys = chunk.key("links"), chunk.key("nodes")
+        up = blank_rows(len(self.link_survival)), blank_rows(len(self.node_survival))
+        of_watched = np.empty((len(watched), chunk.size))
+        for column, batch in enumerate((events or Events.of_chunk(chunk)).batches()):
+            hazards = self.model.realise(batch)
+            self.model.draw_column(hazards, keys, column, up)
+            if split and len(watched):
+                here = slice(64 * column, 64 * column + len(batch))
+                of_watched[:, here] = self._on_pieces(split).add_up(hazards, watched)
+        return States(*up, chunk.size), of_watched
