@@ -3,12 +3,15 @@
 A national table has millions of rows, so it is read in parts and only the wanted squares are kept.
 """
 
+import codecs
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,18 +19,28 @@ import pandas as pd
 from ...reliability.arrays import Floats
 from ..support.errors import InputError
 from ..support.language import tr
+from ..support.notes import name_some
 from .mesh import encode_mesh
 
-_HEADER = re.compile(r"#\s*(CODE\s*,.*)", re.IGNORECASE)
-_ROWS_AT_ONCE = 500_000
+_ROWS_AT_ONCE, _MOST_COMMENTS = 500_000, 200
+_DAMAGED = (ValueError, EOFError, zipfile.BadZipFile, zlib.error)
+
+
+class _Table(NamedTuple):
+    fields: list[str]
+    code: int
+    """Which of them is the mesh code."""
+    delimiter: str
+    rows: IO[str]
+    first_line: int
 
 
 def list_fields(path: Path) -> list[str]:
-    """The columns after the mesh code, or none if this is no J-SHIS table."""
-    if path.suffix.lower() not in (".csv", ".txt", ".zip"):
+    """The columns besides the mesh code, or none if this is no J-SHIS table."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".zip"):
         return []
-    with _open_rows(path) as (fields, _, _):
-        return fields[1:]
+    with _open_table(path) as table:
+        return [name for name in table.fields if name and name.upper() != "CODE"] if table else []
 
 
 def read_at(path: Path, field: str, degrees: Floats) -> Floats:
@@ -35,34 +48,35 @@ def read_at(path: Path, field: str, degrees: Floats) -> Floats:
     quarter = encode_mesh(degrees)
     codes = [quarter, quarter // 10, quarter // 100]  # 250 m, 500 m and 1 km.
     wanted, found = np.unique(codes), []
-    with _open_rows(path) as (fields, rows, first_line):
-        columns = [0, fields.index(field)]
+    with _open_table(path) as table:
+        assert table, "only a table that has fields can be read"
+        column = table.fields.index(field)
         try:
             for part in pd.read_csv(
-                rows, header=None, names=range(len(fields)), usecols=columns, index_col=False,
-                chunksize=_ROWS_AT_ONCE, skipinitialspace=True, skip_blank_lines=False,
-                low_memory=False,
+                table.rows, sep=table.delimiter, header=None, names=range(len(table.fields)),
+                usecols=[table.code, column], index_col=False, chunksize=_ROWS_AT_ONCE,
+                skipinitialspace=True, skip_blank_lines=False, low_memory=False,
             ):  # fmt: skip
-                code = _to_numbers(part[0], path, first_line)
+                code = _to_numbers(part[table.code], path, table)
                 kept = np.isin(code, wanted)
-                found.append(
-                    pd.Series(_to_numbers(part[columns[1]][kept], path, first_line), code[kept])
-                )
-        except (ValueError, zipfile.BadZipFile):
+                found.append(pd.Series(_to_numbers(part[column][kept], path, table), code[kept]))
+        except _DAMAGED:
             raise InputError(
                 tr(
                     "{file} is damaged, or is not a J-SHIS table. Download it again.",
                     file=path.name,
                 )
             ) from None
-    values = pd.concat(found).groupby(level=0).first() if found else pd.Series(dtype=float)
+    values = pd.concat(found).groupby(level=0).max() if found else pd.Series(dtype=float)
     result = np.full(len(degrees), np.nan)
     for square in codes:
         result = np.where(np.isnan(result), values.reindex(square.astype(float)).to_numpy(), result)
     return result
 
 
-def _to_numbers(column: pd.Series, path: Path, first_line: int) -> Floats:
+def _to_numbers(column: pd.Series, path: Path, table: _Table) -> Floats:
+    if table.delimiter == ";" and not pd.api.types.is_numeric_dtype(column):
+        column = column.str.replace(",", ".")  # Semicolons go with decimal commas.
     numbers = pd.to_numeric(column, errors="coerce")
     if not pd.api.types.is_numeric_dtype(column):
         bad = column[numbers.isna() & ~column.fillna("").str.strip(" \x1a").isin(["", "-"])]
@@ -74,7 +88,7 @@ def _to_numbers(column: pd.Series, path: Path, first_line: int) -> Floats:
                     "table in the world geodetic system, whose codes have no letter.",
                     value=bad.iloc[0],
                 )
-            line = first_line + bad.index[0]
+            line = table.first_line + bad.index[0]
             raise InputError(
                 tr("{file}, line {line}: {problem}", file=path.name, line=line, problem=problem)
             )
@@ -82,25 +96,47 @@ def _to_numbers(column: pd.Series, path: Path, first_line: int) -> Floats:
 
 
 @contextmanager
-def _open_rows(path: Path) -> Iterator[tuple[list[str], io.TextIOBase, int]]:
-    """The columns' names, the text that follows their line, and the number of its first line."""
+def _open_table(path: Path) -> Iterator[_Table | None]:
     with ExitStack() as stack:
         try:
             if zipfile.is_zipfile(path):
-                archive = stack.enter_context(zipfile.ZipFile(path))
-                tables = [name for name in archive.namelist() if name.lower().endswith(".csv")]
-                raw = archive.open(tables[0]) if len(tables) == 1 else io.BytesIO()
+                table = _find_in_zip(stack.enter_context(zipfile.ZipFile(path)), path, stack)
             else:
-                raw = path.open("rb")
-            # Only comments hold anything but ASCII.
-            text = stack.enter_context(io.TextIOWrapper(raw, "utf-8-sig", errors="replace"))
-            line, header = 1, None
-            while not header and (comment := text.readline(10_000)).startswith("#"):
-                line, header = line + 1, _HEADER.match(comment)
-        except (
-            OSError,
-            RuntimeError,
-            zipfile.BadZipFile,
-        ):  # The general reader says what is wrong.
-            text, line, header = io.TextIOWrapper(io.BytesIO()), 1, None
-        yield [name.strip() for name in header[1].split(",")] if header else [], text, line
+                table = _find_header(stack.enter_context(path.open("rb")))
+        except (OSError, RuntimeError, *_DAMAGED):  # The general reader says what is wrong.
+            table = None
+        yield table
+
+
+def _find_in_zip(archive: zipfile.ZipFile, path: Path, stack: ExitStack) -> _Table | None:
+    names = (name for name in archive.namelist() if name.lower().endswith(".csv"))
+    found = {name: _find_header(stack.enter_context(archive.open(name))) for name in names}
+    tables = {Path(name).name: table for name, table in found.items() if table}
+    if sum(table is not None for table in found.values()) > 1:
+        raise InputError(
+            tr(
+                "{file} holds several J-SHIS tables: {names}. Unzip it, and choose one.",
+                file=path.name,
+                names=name_some(tables),
+            )
+        )
+    return next(iter(tables.values()), None)
+
+
+def _find_header(raw: IO[bytes]) -> _Table | None:
+    """A spreadsheet may have changed the encoding, the delimiter, the quotes and the order."""
+    is_wide = raw.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    raw.seek(0)
+    # Only comments hold anything but ASCII.
+    text = io.TextIOWrapper(raw, "utf-16" if is_wide else "utf-8-sig", errors="replace")
+    for number in range(1, _MOST_COMMENTS):
+        line = text.readline(10_000)
+        delimiter = max(",;\t", key=line.count)
+        cells = [cell.strip(' "\t\n') for cell in line.split(delimiter)]
+        fields = [cell.lstrip("# ") for cell in cells]
+        names = [field.upper() for field in fields]
+        if "CODE" in names and len(names) > 1:
+            code = names.index("CODE")
+            if cells[code].startswith("#") or "JCODE" in names:
+                return _Table(fields, code, delimiter, text, number + 1)
+    return None

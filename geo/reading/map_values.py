@@ -1,7 +1,10 @@
 """The value of a map at given places: a GeoTIFF, polygons, or a table of mesh codes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -21,6 +24,7 @@ from .projection import Projection
 from .vector import read_vector
 
 _STRIP_ROWS, _JGD2011 = 256, 6668
+_RASTERS = (".tif", ".tiff")
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class MapFile:
         """The value at each point, and NaN where the map has none. Of several, the largest."""
         file = split_layer(self.path)[0]
         require_file(file)
-        if file.suffix.lower() in (".tif", ".tiff"):
+        if file.suffix.lower() in _RASTERS:
             return self._read_raster(xy, projection)
         if fields := jshis.list_fields(file):
             degrees = to_map(CRS.from_epsg(_JGD2011), xy, projection, file)
@@ -47,35 +51,26 @@ class MapFile:
         return self._read_polygons(xy, projection, notes)
 
     def _read_raster(self, xy: Floats, projection: Projection) -> Floats:
-        import rasterio  # Slow to import.
-
         path = self.path
         values = np.full(len(xy), np.nan)
-        try:
-            with rasterio.open(path.absolute(), driver="GTiff") as raster:
-                band = self._choose_band(raster.descriptions)
-                crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
-                crs = None if crs and crs.is_engineering else crs
-                to_cell = np.reshape(tuple(~raster.transform), (3, 3))[:2]
-                cell = np.floor(
-                    to_map(crs, xy, projection, path) @ to_cell[:, :2].T + to_cell[:, 2]
+        with _open_raster(path) as raster:
+            band = self._choose_band(raster.descriptions)
+            crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+            crs = None if crs and crs.is_engineering else crs
+            to_cell = np.reshape(tuple(~raster.transform), (3, 3))[:2]
+            cell = np.floor(to_map(crs, xy, projection, path) @ to_cell[:, :2].T + to_cell[:, 2])
+            inside = np.flatnonzero(
+                ((cell >= 0) & (cell < (raster.width, raster.height))).all(axis=1)
+            )
+            strip = cell[inside, 1] // _STRIP_ROWS
+            for here in (inside[strip == each] for each in np.unique(strip)):
+                column, row = cell[here].astype(np.int64).T
+                window = (row.min(), row.max() + 1), (column.min(), column.max() + 1)
+                block = raster.read(band + 1, window=window, masked=True)
+                values[here] = (
+                    block[row - row.min(), column - column.min()].astype(float).filled(np.nan)
                 )
-                inside = np.flatnonzero(
-                    ((cell >= 0) & (cell < (raster.width, raster.height))).all(axis=1)
-                )
-                strip = cell[inside, 1] // _STRIP_ROWS
-                for here in (inside[strip == each] for each in np.unique(strip)):
-                    column, row = cell[here].astype(np.int64).T
-                    window = (row.min(), row.max() + 1), (column.min(), column.max() + 1)
-                    block = raster.read(band + 1, window=window, masked=True)
-                    values[here] = (
-                        block[row - row.min(), column - column.min()].astype(float).filled(np.nan)
-                    )
-                return values * raster.scales[band] + raster.offsets[band]
-        except rasterio.errors.RasterioError:
-            raise InputError(
-                tr("{file} could not be read as a GeoTIFF. Export it again.", file=path.name)
-            ) from None
+            return values * raster.scales[band] + raster.offsets[band]
 
     def _choose_band(self, names: tuple[str | None, ...]) -> int:
         for band, name in enumerate(names):
@@ -122,6 +117,33 @@ class MapFile:
         values = np.full(len(xy), np.nan)
         np.fmax.at(values, point, of_cell[cell])
         return values
+
+
+def list_map_fields(path: Path) -> list[str]:
+    """What `MapFile.field` may be."""
+    file, layer = split_layer(path)
+    require_file(file)
+    if file.suffix.lower() in _RASTERS:
+        with _open_raster(file) as raster:
+            return [name or str(band) for band, name in enumerate(raster.descriptions, start=1)]
+    if fields := jshis.list_fields(file):
+        return fields
+    if delimited.is_table(file):
+        return delimited.read_table(path, Notes()).fields
+    return read_vector(file, prefer="Polygon", layer=layer, notes=Notes()).table.fields
+
+
+@contextmanager
+def _open_raster(path: Path) -> Iterator[Any]:
+    import rasterio  # Slow to import.
+
+    try:
+        with rasterio.open(path.absolute(), driver="GTiff") as raster:
+            yield raster
+    except rasterio.errors.RasterioError:
+        raise InputError(
+            tr("{file} could not be read as a GeoTIFF. Export it again.", file=path.name)
+        ) from None
 
 
 def to_map(crs: CRS | None, xy: Floats, projection: Projection, path: Path) -> Floats:
