@@ -19,7 +19,7 @@ from .answer import Answer
 from .preferences import Preferences
 from .printing import print_report
 from .questions import Question
-from .signatures import name_files
+from .signatures import list_inputs
 from .tools.tool import Context
 from .widgets import make_action
 
@@ -63,7 +63,7 @@ class Exporter(QObject):
             draw_map, layers, title=presenter.title, caption=caption, bounds=canvas.view.bounds
         )
         if path := self._ask(tr("Export the map as a picture…"), {".png": "PNG", ".pdf": "PDF"}):
-            inputs = list(name_files(self._workbench.document.settings()).values())
+            inputs = list_inputs(self._workbench.document.settings())
             self._write(path, partial(_save_picture, draw, path, inputs))
 
     def export_report(self) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+import shapely
 from qtpy.QtCore import QObject, Signal
 
 from ...geo.analyses.runner import run_analysis
@@ -15,9 +17,11 @@ from .answer import Answer
 from .background_worker import explaining_compiler
 from .input_layers import SHOWN_SETTINGS, edit_layers, site_layers
 from .map.canvas import MapCanvas
-from .map.viewport import bounds_of
+from .map.viewport import Bounds, bounds_of
 from .signatures import Signature, sign
 from .workbench import Workbench
+
+_WIDE = 1.5
 
 
 class Presenter(QObject):
@@ -38,6 +42,7 @@ class Presenter(QObject):
         self._live_for: Signature | None = None
         self._grey: tuple[Network, Layer] | None = None
         self._place: Any = None
+        self._stepped_back = False
         self._inputs: list[Any] = []
         workbench.network_changed.connect(self._follow_network)
         workbench.sites.changed.connect(self.refresh)
@@ -109,12 +114,18 @@ class Presenter(QObject):
             scene.show_layers(
                 [plain_links(network, dark=True), *edit_layers(network, settings), *sites]
             )
+        if self._stepped_back and not self._find_wide_bounds():
+            self._stepped_back = False
+            self.zoom_to_network()
         self.view_changed.emit()
 
     def choose_view(self, name: str) -> None:
         self.view_name = name
         self.view_chosen.emit()
         self.refresh()
+        if wide := self._find_wide_bounds():
+            self._stepped_back = True
+            self._canvas.zoom_to(wide)
 
     def show_over_network(
         self, layers: Sequence[Layer], caption: str, *, live: bool = False
@@ -156,6 +167,16 @@ class Presenter(QObject):
     def zoom_to_network(self) -> None:
         if network := self._workbench.network:
             self._canvas.zoom_to(bounds_of(network.lines.xy))
+
+    def _find_wide_bounds(self) -> Bounds | None:
+        """Those of what is shown, if it reaches far beyond the network, as a fault does."""
+        network, shown = self._workbench.network, self._canvas.scene.visible
+        lines = [each.shapes for each in shown if each.shape == "line"]
+        if not (network and lines):
+            return None
+        corners = np.reshape([shapely.total_bounds(each) for each in lines], (-1, 2))
+        is_wide = np.ptp(corners, axis=0).max() > _WIDE * np.ptp(network.lines.xy, axis=0).max()
+        return bounds_of(corners) if is_wide else None
 
     def _follow_network(self) -> None:
         self.refresh()

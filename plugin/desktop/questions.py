@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from ...geo.analyses import Analysis, find_analysis, list_analyses
-from ...geo.options.base import Parameter
+from ...geo.options.base import Parameter, to_plain
 from ...geo.options.common import NetworkOptions, SiteOptions
 from ...geo.options.damage_options import DamageOptions
 from ...geo.study.schema import OWN_KEYS, Settings, Study, combine, list_parameters
@@ -15,7 +15,7 @@ from ...geo.support.language import tr
 
 FIRST_COMMAND = "isolation"
 _TOWN_OPTIONS = (NetworkOptions, SiteOptions, DamageOptions)
-_SHARED = {name for options in _TOWN_OPTIONS for name in options.model_fields} - {"magnitude"}
+_SHARED = {name for options in _TOWN_OPTIONS for name in options.model_fields}
 """These describe the town rather than one question, so a change to them holds for every analysis."""
 
 
@@ -80,9 +80,12 @@ def set_option(study: Study, question: Question, name: str, value: Any) -> None:
     parameters = question.analysis.options.parameters()
     rivals = _list_rivals(name, parameters)
     is_overridden = rivals & _read_own(study, question).keys()
-    if name not in parameters or (name in _SHARED and not is_overridden):
+    is_shared = name in _SHARED and not (name == "magnitude" and _lists_magnitudes(question))
+    if name not in parameters or (is_shared and not is_overridden):
         target = study.inputs[question.inputs]
         rivals = _list_rivals(name, list_parameters())  # Some may be unknown to this analysis.
+        if name == "magnitude" or ("magnitude" in rivals and "magnitude" in target):
+            _keep_magnitude_lists(study, question.inputs)
     else:
         target = hold(study, question)
     for key in {name} if value is None else rivals:
@@ -95,6 +98,7 @@ def hold(study: Study, question: Question) -> Settings:
     """A question's entry in the study, which is made if need be."""
     if (entry := _find_entry(study, question)) is None:
         entry = {"command": question.command, "name": question.name, "inputs": question.inputs}
+        entry |= _read_own(study, question)
         study.analyses.append(entry)
     return entry
 
@@ -142,8 +146,30 @@ def _find_entry(study: Study, question: Question) -> Settings | None:
 
 
 def _read_own(study: Study, question: Question) -> Settings:
-    entry = _find_entry(study, question) or {}
-    return {key: value for key, value in entry.items() if key not in OWN_KEYS}
+    if (entry := _find_entry(study, question)) is not None:
+        return {key: value for key, value in entry.items() if key not in OWN_KEYS}
+    of_town = study.inputs.get(question.inputs, {}).get("magnitude")
+    if _lists_magnitudes(question) and isinstance(of_town, int | float):
+        return {"magnitude": _usual_magnitudes(question)}
+    return {}
+
+
+def _lists_magnitudes(question: Question) -> bool:
+    """Its `magnitude` is the axis of a curve, which the town's one earthquake must not replace."""
+    parameter = question.analysis.options.parameters().get("magnitude")
+    return parameter is not None and parameter.kind.name == "numbers"
+
+
+def _usual_magnitudes(question: Question) -> list[float]:
+    return to_plain(question.analysis.options.parameters()["magnitude"].default)
+
+
+def _keep_magnitude_lists(study: Study, inputs: str) -> None:
+    """Write each curve's magnitudes into its own analysis, before the town's magnitude changes."""
+    for question in list_held(study):
+        if question.inputs == inputs and _lists_magnitudes(question):
+            present = read_settings(study, question).get("magnitude", _usual_magnitudes(question))
+            hold(study, question)["magnitude"] = deepcopy(present)
 
 
 def _make_fresh(study: Study, inputs: str, command: str) -> Question:

@@ -3,10 +3,12 @@
 from contextlib import suppress
 from pathlib import Path
 
+from ...geo.options.base import to_plain
 from ...geo.options.common import NetworkOptions
 from ...geo.options.damage_options import SCENARIO_GROUPS, DamageOptions
 from ...geo.reading.paths import split_layer
 from ...geo.study.schema import Settings, Study, list_parameters
+from .mode_summary import list_nested_files
 from .questions import Question
 
 Stamps = list[tuple[int, int]]
@@ -17,12 +19,16 @@ _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg", ".DBF", ".PRJ", ".CPG")
 
 
 def sign(settings: Settings) -> Signature:
-    return settings, [stamp for path in name_files(settings).values() for stamp in _stamp(path)]
+    return settings, [stamp for path in list_inputs(settings) for stamp in _stamp(path)]
 
 
 def sign_answer(question: Question, settings: Settings) -> Signature:
     """Where the damage is given outright, the town's earthquake and fragility play no part."""
     options = question.analysis.options
+    usual = options.parameters().get("magnitude")
+    if usual and settings.get("magnitude") == to_plain(usual.default):
+        # The window writes a curve's usual magnitudes out when the town gets a magnitude.
+        settings = {name: value for name, value in settings.items() if name != "magnitude"}
     is_given = settings.keys() & {"survival", "damage_rate"}
     if not (issubclass(options, DamageOptions) and is_given):
         return sign(settings)
@@ -38,14 +44,21 @@ def keep_network_settings(settings: Settings) -> Settings:
     return {name: value for name, value in settings.items() if name in NetworkOptions.model_fields}
 
 
-def name_files(settings: Settings) -> dict[str, Path]:
-    """The settings that name a file."""
+def list_named_files(settings: Settings) -> list[Path]:
+    """The files that settings name, also inside their tables."""
     parameters = list_parameters()
-    return {
-        name: Path(value)
-        for name, value in sorted(settings.items())
-        if name in parameters and parameters[name].names_file(value)
-    }
+    return [
+        path
+        for name in sorted(settings.keys() & parameters.keys())
+        for path in parameters[name].list_files(settings[name])
+    ]
+
+
+def list_inputs(settings: Settings) -> list[Path]:
+    """Those, and the files that a file of failure modes names in its turn."""
+    modes = settings.get("failure_modes")
+    nested = list_nested_files(Path(modes)) if isinstance(modes, str) else []
+    return list_named_files(settings) + nested
 
 
 class NetworkWatch:
@@ -59,7 +72,7 @@ class NetworkWatch:
         now = {
             path: _stamp(path)
             for settings in (*study.inputs.values(), *study.analyses)
-            for path in name_files(keep_network_settings(settings)).values()
+            for path in list_named_files(keep_network_settings(settings))
         }
         changed = any(self._seen.get(path, stamps) != stamps for path, stamps in now.items())
         self._seen |= now

@@ -7,12 +7,11 @@ from pathlib import Path
 from qtpy.QtWidgets import QWidget
 
 from ...geo.reading.paths import split_layer
-from ...geo.study.schema import Study
+from ...geo.study.schema import Study, list_parameters
 from ...geo.support.language import tr
 from ...geo.support.notes import Notes
 from . import dialogs
 from .document import Document
-from .signatures import name_files
 
 
 def read_file(path: Path, notes: Notes) -> Study:
@@ -49,13 +48,18 @@ def is_missing(path: Path) -> bool:
 
 def relink(study: Study, lost: Path, found: Path) -> None:
     """Point the study at a file's new place, and at the missing files that moved with it."""
+
+    def move(text: str) -> str:
+        if (path := Path(text)) == lost:
+            return str(found)
+        if is_missing(path) and path.is_relative_to(lost.parent):
+            moved = found.parent / path.relative_to(lost.parent)
+            return text if is_missing(moved) else str(moved)
+        return text
+
+    parameters = list_parameters()
     # A fingerprint's layer moves too, or the new path would pass for another layer on purpose.
     layers = [prints.layer for prints in study.fingerprints.values() if prints.layer]
     for settings in (*study.inputs.values(), *study.analyses, *layers):
-        for name, path in name_files(settings).items():
-            if path == lost:
-                settings[name] = str(found)
-            elif is_missing(path) and path.is_relative_to(lost.parent):
-                moved = found.parent / path.relative_to(lost.parent)
-                if not is_missing(moved):
-                    settings[name] = str(moved)
+        for name in settings.keys() & parameters.keys():
+            settings[name] = parameters[name].move_files(settings[name], move)

@@ -1,5 +1,6 @@
 """Plain names for the words that options choose between."""
 
+from ....geo.options.base import Parameter
 from ....geo.support.language import later, tr
 
 _NAMES = {
@@ -8,6 +9,16 @@ _NAMES = {
     "crossings": later("Every crossing too"),
     "pwri": later("PWRI (Japan)"),
     "si-midorikawa": later("Si & Midorikawa"),
+    "morikawa-fujiwara": later("Morikawa & Fujiwara (Japan)"),
+    "boore-2014": later("Boore et al. 2014 (worldwide)"),
+    "mw": later("Mw (moment)"),
+    "mj": later("Mj (JMA)"),
+    "unspecified": later("Not known"),
+    "strike-slip": later("Strike-slip fault"),
+    "normal": later("Normal fault"),
+    "reverse": later("Reverse fault"),
+    "on": later("With scatter"),
+    "off": later("Median only"),
     "crustal": later("Crustal"),
     "interface": later("Plate boundary"),
     "intraslab": later("Within the slab"),
@@ -44,6 +55,20 @@ _NAMES = {
     "reliability": later("Highest reliability"),
     "kanto": later("The Kanto zone"),
 }
+_INTENSITIES = {
+    "5-": later("Class 5 lower"),
+    "5+": later("Class 5 upper"),
+    "6-": later("Class 6 lower"),
+    "6+": later("Class 6 upper"),
+    "7": later("Class 7"),
+}
+
+
+def list_choices(parameter: Parameter) -> dict[str, str]:
+    """The words that a parameter offers, each with its English name."""
+    if parameter.kind.name == "intensity":
+        return _INTENSITIES
+    return {choice: _NAMES.get(choice, choice) for choice in parameter.choices}
 
 
 def name_choice(choice: str) -> str:

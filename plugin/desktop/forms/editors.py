@@ -13,13 +13,14 @@ from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolButton, QWidget
 
 from ....geo.options.base import Parameter
-from ....geo.options.hazard_kinds import PRESETS
+from ....geo.options.hazard_kinds import PRESETS, read_jma_class
 from ....geo.reading.paths import split_layer
 from ....geo.support.language import get_language, tr
 from ....resources import FOLDER
 from .. import dialogs
+from ..mode_summary import name_modes
 from ..widgets import Choice, as_tip, in_row, make_action
-from .choices import name_choice
+from .choices import list_choices, name_choice
 
 _ENCODINGS = ("utf-8", "cp932", "euc-jp", "cp1252")
 
@@ -41,6 +42,10 @@ class Editor(QWidget):
 
     def finish_typing(self) -> None:
         """Enter whatever has been typed but not yet entered."""
+
+    def to_setting(self, checked: Any) -> Any:
+        """What the study keeps of a value that has passed its check."""
+        return checked
 
     def _lay_out(self, control: QWidget, *others: QWidget) -> None:
         control.setAccessibleName(tr(self.parameter.label))
@@ -135,13 +140,31 @@ class TextEditor(Editor):
         return "" if value is None else str(value)
 
 
-class FileEditor(TextEditor):
-    """A file, or what stands in its place: drawn sites, a typed class table, a zone's figures."""
+class IntensityEditor(TextEditor):
+    """A class from the list, or a typed instrumental intensity. Class 7 is not 7.0."""
 
     def __init__(self, parameter: Parameter) -> None:
-        super().__init__(parameter)
+        super().__init__(parameter, listed=True)
+        self._classes = {word: tr(name) for word, name in list_choices(parameter).items()}
+        self.offer({name: word for word, name in self._classes.items()})
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(value and self._classes.get(read_jma_class(value), str(value)))
+
+    def to_setting(self, checked: Any) -> Any:
+        # As a number it would equal the 7 by which a typed study means the class.
+        return "7.0" if checked == 7 else checked
+
+
+class FileEditor(TextEditor):
+    """A file, or what stands in its place: drawn sites, a class table, a number or a field."""
+
+    _patterns = "*"
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter, listed=parameter.kind.may_be_map)
         self._folder = ""
-        self.line.setReadOnly(parameter.kind.name not in ("classes", "zone"))
+        self.line.setReadOnly(parameter.kind.name not in ("classes", "zone", "number_or_field"))
         self.button = QToolButton()
         self.button.setText("…")
         self.button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -168,7 +191,7 @@ class FileEditor(TextEditor):
 
     def browse(self) -> None:
         title = tr(self.parameter.label)
-        if not (path := dialogs.ask_file_to_open(self, title, start=self._folder)):
+        if not (path := dialogs.ask_file_to_open(self, title, self._patterns, self._folder)):
             return
         layers = []
         if path.suffix.lower() == ".gpkg":
@@ -180,8 +203,45 @@ class FileEditor(TextEditor):
             self.entered.emit(f"{path}|{layer}")
 
 
+class MapEditor(FileEditor):
+    """A number, a field or a map. Any other file's name would be taken for a field's."""
+
+    _patterns = "*.tif *.tiff *.csv *.zip *.shp *.gpkg *.geojson *.fgb *.xlsx"
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        assert self.box is not None
+        self.box.setMinimumContentsLength(4)  # The button must not widen the whole form.
+
+
+class ModesEditor(FileEditor):
+    """Failure modes by their names, whether a file or the study holds them."""
+
+    _patterns = "*.toml"
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(value)
+        if not value:
+            return
+        names = name_modes(value)
+        text = ", ".join(names)
+        if isinstance(value, list):
+            text = text or tr("{count:,} in the study", count=len(value))
+        else:
+            text = f"{text} ({Path(value).name})" if text else Path(value).name
+            names.append(str(value))
+        TextEditor.show_value(self, text)
+        self.line.setToolTip(as_tip("; ".join(names)))
+
+
 def make_editor(parameter: Parameter) -> Editor:
     kind = parameter.kind
+    if kind.name == "modes":
+        return ModesEditor(parameter)
+    if kind.name == "intensity":
+        return IntensityEditor(parameter)
+    if kind.may_be_map:
+        return MapEditor(parameter)
     if kind.holds_path:
         return FileEditor(parameter)
     if kind.name == "flag":
@@ -200,7 +260,11 @@ def make_editor(parameter: Parameter) -> Editor:
 
 
 def _hint_at(parameter: Parameter) -> str:
-    hints = {"number_or_field": tr("number or field"), "conditions": tr("field=value")}
+    hints = {
+        "number_or_field": tr("number or field"),
+        "conditions": tr("field=value"),
+        "intensity": tr("class or number"),
+    }
     if parameter.name in ("crs", "encoding", "layer"):
         return tr("from the file")
     if parameter.name in ("sources", "demands", "zone"):

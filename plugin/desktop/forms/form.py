@@ -93,7 +93,7 @@ class Form(QWidget):
         groups: dict[str, list[Row]] = defaultdict(list)
         for row in self.rows.values():
             groups[row.parameter.group].append(row)
-        failing = [DAMAGE] if "survival" in parameters else [EARTHQUAKE, CRITICAL]
+        failing = [DAMAGE, EARTHQUAKE] if "survival" in parameters else [EARTHQUAKE, CRITICAL]
         self._first = (*failing, SITES, OWN_GROUP)
         between = [group for group in groups if group not in self._first + _LAST]
         ordered = list(groups) if names else [*self._first, *between, *_LAST]
@@ -146,7 +146,7 @@ class Form(QWidget):
         except OptionError as error:
             row.error = error
         else:
-            self.edited.emit(name, value)
+            self.edited.emit(name, row.editor.to_setting(value))
             row.editor.show_value(row.value)
         self._show_rows()
 

@@ -24,11 +24,13 @@ class PlanButton(AnswerControl):
         assert self._result
         document, settings = self.workbench.document, self._result.provenance["settings"]
         plan = [*settings.get("strengthen", []), *map(str, self._result.summary["chosen_ids"])]
-        # A scenario's magnitude is not shared, and the plan was made for that earthquake.
-        changes = {
-            "strengthen": plan,
-            "upgraded_survival": settings["upgraded_survival"],
-            "magnitude": document.settings().get("magnitude"),
+        changes = {"strengthen": plan, "upgraded_survival": settings["upgraded_survival"]}
+        # Either analysis may have an earthquake of its own, and the plan was made for this one.
+        parameters = document.question.analysis.options.parameters()
+        changes |= {
+            name: value
+            for name, value in document.settings().items()
+            if parameters[name].rivals == "damage"
         }
         document.turn_to_command("isolation")
         document.change(changes, tr("Strengthen"))

@@ -11,7 +11,7 @@ from ....geo.support.language import tr
 from .. import dialogs
 from ..forms.form import Form
 from ..questions import Question
-from ..signatures import name_files
+from ..signatures import list_named_files
 from ..study_files import is_missing
 from ..widgets import Choice, in_column, in_row, make_action, make_button, make_label, scrolling
 from ..workbench import Workbench
@@ -104,8 +104,8 @@ class QuestionPanel(QWidget):
         self._look_for_lost_file()
 
     def _look_for_lost_file(self) -> None:
-        files = name_files(self._document.settings())
-        self._lost = next(filter(is_missing, files.values()), None)
+        files = list_named_files(self._document.settings())
+        self._lost = next(filter(is_missing, files), None)
         if self._lost:
             name = split_layer(self._lost)[0].name
             self._lost_note.setText(tr("{file} is no longer where the study had it.", file=name))
@@ -125,9 +125,7 @@ class QuestionPanel(QWidget):
             self._document.change({name: value}, tr(self.form.rows[name].parameter.label))
 
     def _offer_fields(self) -> None:
-        fields = {
-            name: features.table.fields for name, features in self._workbench.sites.points.items()
-        }
+        fields = self._workbench.sites.fields
         if network := self._workbench.network:
             of_nodes = network.node_table.fields if network.node_table else []
             fields = {
