@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ...geo.results.result import Result
+    from ...geo.results.result import Layer, Result
 
 _TOP_DOWN = ("point", "line", "polygon")
 
 
 def describe_contents(result: Result, files: list[Path]) -> dict[str, Any]:
-    """The layers from the top down, with those of the main map shown; the tables; the charts."""
+    """The layers from the top down, with those of the main map shown; the maps, tables and charts."""
+    from ...geo.export.qml import to_qml
+
     shown = result.maps[0].layers[::-1] if result.maps else ()
     layers = sorted(
         result.layers,
@@ -27,11 +29,21 @@ def describe_contents(result: Result, files: list[Path]) -> dict[str, Any]:
         "layers": [
             {
                 "name": layer.name,
-                "title": ": ".join(dict.fromkeys(filter(None, (layer.title, layer.style.title)))),
+                "title": _title(layer),
                 "shown": layer.name in shown,
                 "headings": layer.headings,
             }
             for layer in layers
+        ],
+        "maps": [
+            {
+                "title": view.title,
+                "layers": {
+                    layer.name: {"title": _title(layer), "qml": to_qml(layer)}
+                    for layer in result.layers_in(view)
+                },
+            }
+            for view in result.maps
         ],
         "tables": [
             {"name": sheet.name, "title": sheet.title, "headings": dict(sheet.headings)}
@@ -39,3 +51,7 @@ def describe_contents(result: Result, files: list[Path]) -> dict[str, Any]:
         ],
         "charts": [name for name in charts if files[0].with_name(name) in files],
     }
+
+
+def _title(layer: Layer) -> str:
+    return ": ".join(dict.fromkeys(filter(None, (layer.title, layer.style.title))))

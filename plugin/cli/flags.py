@@ -10,6 +10,7 @@ from ...geo.support.language import tr
 _PLACEHOLDERS = {
     "number": "X", "integer": "N", "numbers": "X,X", "names": "ID,ID", "field": "FIELD",
     "number_or_field": "X|FIELD", "conditions": "CONDITION", "classes": "TABLE", "chances": "ID=P",
+    "intensity": "CLASS|X",
 }  # fmt: skip
 
 
@@ -42,9 +43,11 @@ def _add_parameter(group: Any, parameter: Parameter) -> None:
         group.add_argument(parameter.flag, action="store_true", **settings)
     else:
         fallback = "FILE" if parameter.kind.holds_path else "TEXT"
+        placeholder = _PLACEHOLDERS.get(parameter.kind.name, fallback)
+        placeholder += "|FILE" if parameter.kind.may_be_map else ""
         group.add_argument(
             parameter.flag,
-            metavar="|".join(parameter.choices) or _PLACEHOLDERS.get(parameter.kind.name, fallback),
+            metavar="|".join(parameter.choices) or placeholder,
             action="append" if parameter.kind.name == "conditions" else "store",
             **settings,
         )

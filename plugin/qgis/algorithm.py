@@ -119,6 +119,7 @@ class AnalysisAlgorithm(QgsProcessingAlgorithm):
             "HEADLINE": summary["headline"],
             "SUMMARY": json.dumps(summary, ensure_ascii=False),
             "CHARTS": [str(target.with_name(name)) for name in contents["charts"]],
+            "MAPS": json.dumps(contents["maps"], ensure_ascii=False),
         }
 
     def _run(self, feedback: QgsProcessingFeedback, *, pictures: bool) -> Answer:

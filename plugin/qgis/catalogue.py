@@ -10,6 +10,8 @@ from typing import Any
 
 FOLDER = Path(__file__).parent
 ICON = str(FOLDER / "icon.svg")
+_KEYS = {"vs30_field": "VS30_MAP_FIELD"}
+"""VS30_FIELD is the field of the network, as for every option that takes a number or a field."""
 
 
 @dataclass(frozen=True)
@@ -25,16 +27,18 @@ class Option:
     advanced: bool
     kind: str
     holds_path: bool
+    may_be_map: bool
     layer: str
     """The option whose layer holds the field that this one names."""
     default: Any
     required: bool
-    choices: list[str]
+    choices: dict[str, str]
+    """The words that it offers, each with its plain name."""
 
     @property
     def key(self) -> str:
         """Its name in Processing."""
-        return self.name.upper()
+        return _KEYS.get(self.name, self.name.upper())
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from qgis.core import (
 from .catalogue import Analysis, Option
 from .exceptions import Problem
 from .layer_export import LayerExport
-from .parameters import FIELD_SUFFIX, TEXT_SUFFIX, as_text, is_file, takes_layer
+from .parameters import FIELD_SUFFIX, MAP_SUFFIX, TEXT_SUFFIX, as_text, is_file, takes_layer
 from .translation import tr
 
 # QGIS would guess at these files' encoding and columns, where the engine knows them.
@@ -53,7 +53,8 @@ class Inputs:
 
     def _read(self, option: Option) -> Any:
         if takes_layer(option):
-            return _either(option, self._read_layer(option), self._text(option.key + TEXT_SUFFIX))
+            layer = self._read_layer(option, option.key)
+            return _either(option, layer, self._text(option.key + TEXT_SUFFIX))
         if option.kind == "flag":
             flag = self._algorithm.parameterAsBoolean(self._parameters, option.key, self._context)
             return None if flag == option.default else flag
@@ -65,9 +66,12 @@ class Inputs:
             return int(number) if number.is_integer() else number
         if option.kind == "conditions":
             return [line.strip() for line in text.splitlines() if line.strip()] or None
+        if option.kind == "intensity" and isinstance(self._parameters.get(option.key), float):
+            return self._parameters[option.key]  # QGIS would write 7.0 as 7, which is the class.
         text = "" if text == as_text(option.default) else text
         field = self._read_field(option) if option.kind == "number_or_field" else ""
-        return _either(option, text, field)
+        layer = self._read_layer(option, option.key + MAP_SUFFIX) if option.may_be_map else None
+        return _either(option, _either(option, text, field), layer)
 
     def _read_field(self, option: Option) -> str:
         field = self._text(option.key + FIELD_SUFFIX)
@@ -77,21 +81,22 @@ class Inputs:
             )
         return field
 
-    def _read_layer(self, option: Option) -> LayerExport | Path | None:
-        value = self._parameters.get(option.key)
+    def _read_layer(self, option: Option, key: str) -> LayerExport | Path | None:
+        value = self._parameters.get(key)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
-        named = {option.key: value}
+        named = {key: value}
         if not isinstance(value, QgsMapLayer):
-            value = self._algorithm.parameterAsString(named, option.key, self._context)
+            value = self._algorithm.parameterAsString(named, key, self._context)
             if not value:
                 return None
-        layer = self._algorithm.parameterAsLayer(named, option.key, self._context)
+        layer = self._algorithm.parameterAsLayer(named, key, self._context)
         path = Path(value) if is_file(value) else layer and find_file(layer)
         self.files += [path] if path else []
         left_to_engine = is_file(value) and Path(value).suffix.lower() in _LEFT_TO_THE_ENGINE
+        left_to_engine |= _is_mesh_table(option, layer, path)
         if isinstance(layer, QgsVectorLayer) and layer.isValid() and not left_to_engine:
-            source = self._algorithm.parameterAsSource(self._parameters, option.key, self._context)
+            source = self._algorithm.parameterAsSource(self._parameters, key, self._context)
             return LayerExport(source, layer)
         if path is None:
             raise Problem(
@@ -105,6 +110,14 @@ class Inputs:
     def _text(self, key: str) -> str:
         """Empty where the parameter has no value, or does not exist."""
         return self._algorithm.parameterAsString(self._parameters, key, self._context).strip()
+
+
+def _is_mesh_table(option: Option, layer: QgsMapLayer | None, path: Path | None) -> bool:
+    """QGIS takes the comments of a J-SHIS table for its header, and copying it would take minutes."""
+    is_map = option.may_be_map or option.name == "hazard_map"
+    if not (is_map and path and isinstance(layer, QgsVectorLayer) and not layer.isSpatial()):
+        return False
+    return path.suffix.lower() == ".zip" or any(name[:1] == "#" for name in layer.fields().names())
 
 
 def _either(option: Option, first: Any, second: Any) -> Any:

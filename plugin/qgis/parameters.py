@@ -21,7 +21,7 @@ from qgis.core import (
 from .catalogue import Analysis, Option
 from .translation import tr
 
-FIELD_SUFFIX, TEXT_SUFFIX = "_FIELD", "_TEXT"
+FIELD_SUFFIX, TEXT_SUFFIX, MAP_SUFFIX = "_FIELD", "_TEXT", "_MAP"
 _Source = QgsProcessing.SourceType
 _SOURCES = {
     "lines": _Source.TypeVectorLine,
@@ -63,7 +63,7 @@ def takes_layer(option: Option) -> bool:
 
 
 def define_parameters(option: Option, analysis: Analysis) -> list[QgsProcessingParameterDefinition]:
-    """One parameter, or two where the option can be given in two ways."""
+    """One parameter, or one for each way in which the option can be given."""
     label = tr(option.label) + (f" ({tr(option.unit)})" if option.unit else "")
     holder = next((each for each in analysis.options if each.name == option.layer), None)
     # Other layers may be rasters or files that QGIS cannot open, so their fields are typed.
@@ -80,6 +80,9 @@ def define_parameters(option: Option, analysis: Analysis) -> list[QgsProcessingP
     elif option.kind == "number_or_field" and lists_fields:
         by_field = tr("{label}, from a field", label=tr(option.label))
         definitions.append(_define_field(option.key + FIELD_SUFFIX, by_field, option))
+    if option.may_be_map:
+        by_map = tr("{label}, from a map", label=tr(option.label))
+        definitions.append(_LayerOrFile(option.key + MAP_SUFFIX, by_map, optional=True))
     flag = QgsProcessingParameterDefinition.Flag
     for definition in definitions:
         definition.setHelp(escape(tr(option.help)))
@@ -114,7 +117,7 @@ def _define(option: Option, label: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterBoolean(key, label, bool(default))
     if option.kind == "choice":
         return QgsProcessingParameterEnum(
-            key, label, option.choices, False, default, optional, usesStaticStrings=True
+            key, label, list(option.choices), False, default, optional, usesStaticStrings=True
         )
     if option.kind in _NUMBERS:
         return QgsProcessingParameterNumber(key, label, _NUMBERS[option.kind], default, optional)

@@ -7,11 +7,13 @@ from typing import Any, ClassVar
 
 from qgis.core import (
     QgsLayerTreeGroup,
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtXml import QDomDocument
 
 RESULT_FILE, _RANK = "quakeline/result", "quakeline/rank"
 
@@ -44,6 +46,24 @@ def list_groups(project: QgsProject) -> dict[str, QgsLayerTreeGroup]:
     """The groups that hold results, by their file."""
     groups = project.layerTreeRoot().findGroups()
     return {file: group for group in groups if (file := group.customProperty(RESULT_FILE))}
+
+
+def show_map(file: str, view: dict[str, Any]) -> None:
+    """Show only the layers of one of a result's maps, in that map's colours."""
+    if (group := list_groups(QgsProject.instance()).get(file)) is None:
+        return
+    group.setItemVisibilityChecked(True)
+    for node in group.findLayers():
+        layer = node.layer()
+        entry = view["layers"].get(layer.source().rpartition("|layername=")[2])
+        node.setItemVisibilityChecked(entry is not None)
+        node.setExpanded(entry is not None)
+        if entry:
+            style = QDomDocument()
+            style.setContent(entry["qml"])
+            layer.importNamedStyle(style, QgsMapLayer.StyleCategory.Symbology)
+            layer.setName(entry["title"])
+            layer.triggerRepaint()
 
 
 class _Placer(QgsProcessingLayerPostProcessorInterface):

@@ -8,6 +8,7 @@ from ....geo.options.common import NETWORK, SAMPLING, SITES
 from ....geo.options.edit_options import WHAT_IF
 from ....geo.options.mode_options import DAMAGE
 from ....geo.support.version import program_version
+from ...desktop.forms.choices import list_choices
 
 _COPIED = ("name", "flag", "label", "help", "unit", "group", "advanced", "layer", "required")
 _PLACES = {NETWORK: -4, DAMAGE: -3, SITES: -2, OWN_GROUP: -1, SAMPLING: 1, WHAT_IF: 2}
@@ -36,6 +37,7 @@ def _describe_option(parameter: Parameter) -> dict[str, Any]:
         "shared": parameter.group != OWN_GROUP,
         "kind": parameter.kind.name,
         "holds_path": parameter.kind.holds_path,
+        "may_be_map": parameter.kind.may_be_map,
         "default": to_plain(parameter.default),
-        "choices": parameter.choices,
+        "choices": list_choices(parameter),
     }

@@ -31,7 +31,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..engine import find_engine, open_window
 from ..exceptions import Problem
 from ..inputs import Inputs
-from ..project_layers import address_of, list_groups, load_now
+from ..project_layers import address_of, list_groups, load_now, show_map
 from ..study import write_study
 from ..translation import tr
 from .dock_widgets import make_row
@@ -154,7 +154,11 @@ class Dock(QgsDockWidget):
         raise_drawings()
 
         summary = json.loads(results["SUMMARY"])
-        self.result = ResultView(summary, results["CHARTS"])
+        maps = json.loads(results["MAPS"])
+        self.result = ResultView(summary, results["CHARTS"], [view["title"] for view in maps])
+        self.result.maps.currentIndexChanged.connect(
+            lambda at: show_map(results["OUTPUT"], maps[at])
+        )
         self.result.out_of_date.setVisible(changed)
         self._answer.setWidget(self.result)
         self.engine.report(None)

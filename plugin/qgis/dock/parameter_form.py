@@ -20,13 +20,23 @@ from qgis.gui import (
     QgsProcessingParameterWidgetContext,
 )
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QFormLayout, QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QMenu,
+    QPlainTextEdit,
+    QStyle,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
-from ..catalogue import Analysis
+from ..catalogue import Analysis, Option
 from ..parameters import define_parameters
 from ..translation import tr
 
-_TEXT_BOX_HEIGHT = 48
+_TEXT_BOX_HEIGHT, _LINE_WIDTH = 48, 140
 
 
 class _Context(QgsProcessingContextGenerator):
@@ -65,9 +75,8 @@ class Form(QWidget):
                 boxes[title] = _make_box(title)
                 layout.addWidget(boxes[title])
             for definition in define_parameters(option, analysis):
-                self._add_control(
-                    definition, required if option.required else boxes[title].layout()
-                )
+                rows = required if option.required else boxes[title].layout()
+                _name_choices(self._add_control(definition, rows), option)
                 self.owners[definition.name()] = "" if option.shared else analysis.command
         layout.addStretch()
         for box in boxes.values():
@@ -93,7 +102,9 @@ class Form(QWidget):
             if (value.source.staticValue() if selected else value) in ids:
                 self.fill({key: None})
 
-    def _add_control(self, definition: QgsProcessingParameterDefinition, rows: QFormLayout) -> None:
+    def _add_control(
+        self, definition: QgsProcessingParameterDefinition, rows: QFormLayout
+    ) -> QWidget:
         control = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
             definition, QgsProcessingGui.WidgetType.Standard
         )
@@ -103,6 +114,8 @@ class Form(QWidget):
         widget = control.createWrappedWidget(self._context.processingContext())
         if isinstance(widget, QPlainTextEdit):
             widget.setFixedHeight(_TEXT_BOX_HEIGHT)
+        if isinstance(widget, QLineEdit):
+            widget.setMinimumWidth(_LINE_WIDTH)  # Or a long label leaves no room to type.
         # "Iterate over this layer" is something that only Processing's dialog does.
         for button in widget.findChildren(QToolButton):
             if button.isCheckable():
@@ -115,6 +128,24 @@ class Form(QWidget):
         control.widgetValueHasChanged.connect(self.changed)
         self._definitions.append(definition)  # The control only points at it.
         self._controls[definition.name()] = control
+        return widget
+
+
+def _name_choices(widget: QWidget, option: Option) -> None:
+    """Show plain names. The values stay the command line's words, on which scripts rely."""
+    if not option.choices:
+        return
+    if isinstance(widget, QComboBox):
+        for word, name in option.choices.items():
+            widget.setItemText(widget.findData(word), tr(name))
+    elif isinstance(widget, QLineEdit):
+        menu = QMenu(widget)
+        for word, name in option.choices.items():
+            menu.addAction(tr(name)).triggered.connect(lambda _, word=word: widget.setText(word))
+        arrow = widget.style().standardIcon(QStyle.StandardPixmap.SP_ArrowDown)
+        button = widget.addAction(arrow, QLineEdit.ActionPosition.TrailingPosition)
+        button.triggered.connect(lambda: menu.popup(widget.mapToGlobal(widget.rect().bottomLeft())))
+        widget.setPlaceholderText(tr("class or number"))
 
 
 def _make_box(title: str) -> QgsCollapsibleGroupBoxBasic:

@@ -1,4 +1,4 @@
-"""The last answer: its headline, charts, warnings and assumptions."""
+"""The last answer: its headline, maps, charts, warnings and assumptions."""
 
 from __future__ import annotations
 
@@ -7,20 +7,25 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QRect, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QPainter, QPixmap
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QSizePolicy, QVBoxLayout, QWidget
 
 from ..translation import tr
-from .dock_widgets import make_label
+from .dock_widgets import make_label, make_row
 
 
 class ResultView(QWidget):
-    def __init__(self, summary: dict[str, Any], charts: Sequence[str]) -> None:
+    def __init__(self, summary: dict[str, Any], charts: Sequence[str], maps: Sequence[str]) -> None:
         super().__init__()
         self.summary = summary
         self.out_of_date = make_label(tr("The settings have changed since this result. Run again."))
         self.out_of_date.setStyleSheet("background: #f2c74b; color: black; padding: 4px")
         self.headline = make_label(summary["headline"])
         self.headline.setStyleSheet("font-weight: bold")
+        self.maps = QComboBox()
+        self.maps.addItems(maps)
+        self.maps.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        chooser = make_row(make_label(tr("Map")), self.maps)
+        chooser.layout().setStretch(1, 1)
         self.charts = [_Picture(file) for file in charts]
         certainty = (
             tr("These figures are exact.")
@@ -36,10 +41,18 @@ class ResultView(QWidget):
             texts.append("\n• ".join([tr("Assumptions"), *summary["assumptions"]]))
         layout = QVBoxLayout(self)
         first, others = self.charts[:1], self.charts[1:]
-        for widget in (self.out_of_date, self.headline, *first, *map(make_label, texts), *others):
+        for widget in (
+            self.out_of_date,
+            self.headline,
+            chooser,
+            *first,
+            *map(make_label, texts),
+            *others,
+        ):
             layout.addWidget(widget)
         layout.addStretch()
         self.out_of_date.hide()
+        chooser.setVisible(len(maps) > 1)
 
 
 class _Picture(QWidget):

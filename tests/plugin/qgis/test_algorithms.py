@@ -5,6 +5,7 @@ import math
 import sqlite3
 from contextlib import closing
 from itertools import pairwise
+from zipfile import ZipFile
 
 import geopandas as gpd
 import pandas as pd
@@ -220,3 +221,36 @@ def test_what_would_give_a_wrong_answer_or_lose_data_is_refused(qgis, streets, t
     nothing = qgis.run_algorithm("quakeline:check", {"NETWORK": layer}, selected=["NETWORK"])
     assert "'streets' has no features to use" in nothing["error"]
     assert streets.read_bytes() == before
+
+
+@pytest.mark.parametrize("way", ["number", "field", "layer", "jshis", "zipped jshis"])
+def test_vs30_can_be_given_in_every_way(qgis, tmp_path, way):
+    """The pipe lies in the 250 m square 5339461132."""
+    line, box = "139.7665 35.681,139.7675 35.681", "POLYGON((139 35,140 35,140 36,139 36,139 35))"
+    pipe = write_shapes(tmp_path / "pipe.gpkg", [line], "EPSG:6668", soft=[180])
+    ground = write_shapes(tmp_path / "ground.gpkg", [box], "EPSG:6668", old=[500], new=[180])
+    (table := tmp_path / "z.csv").write_text("#\n# CODE, JCODE, AVS\n5339461132, 15, 180\n")
+    with ZipFile(tmp_path / "z.zip", "w") as archive:
+        archive.write(table, table.name)
+    given = {
+        "number": {"VS30": "180"},
+        "field": {"VS30_FIELD": "soft"},
+        "layer": {"VS30_MAP": qgis.add_layer(ground, "ground"), "VS30_MAP_FIELD": "new"},
+        "jshis": {"VS30_MAP": str(table)},
+        "zipped jshis": {"VS30_MAP": archive.filename},
+    }
+    quake = {"magnitude": 7.9, "rupture": "0,0", "fragility": "ala"}
+    values = {"NETWORK": str(pipe), "ZONE_TEXT": "kanto", **to_processing(quake), **given[way]}
+
+    summary = qgis.run_algorithm("quakeline:damage", values)["SUMMARY"]
+
+    expected = analyse("damage", pipe, zone="kanto", vs30=180, **quake)
+    assert summary["expected_failures"] == pytest.approx(expected.summary["expected_failures"])
+    assert summary["warnings"] == expected.warnings
+
+
+@pytest.mark.parametrize(("given", "intensity"), [("7", 6.75), (7, 6.75), ("7.0", 7), (7.0, 7)])
+def test_class_7_is_not_the_intensity_7(qgis, streets, given, intensity):
+    values = {"NETWORK": str(streets), "INTENSITY": given, "FRAGILITY": "ala"}
+    outcome = qgis.run_algorithm("quakeline:damage", values)
+    assert gpd.read_file(outcome["OUTPUT"], layer="links")["jma"][0] == intensity

@@ -136,3 +136,31 @@ def test_the_panel_says_what_is_missing(qgis):
     assert qgis.read_message_bar() == ["Fill in 'Network file'."]
     qgis.press("tools.reassign_button")
     assert "select junctions" in qgis.read_message_bar()[0]
+
+
+def test_an_earthquake_carries_to_damage_and_each_of_its_maps_can_be_shown(qgis, ladder, tmp_path):
+    (modes := tmp_path / "modes.toml").write_text(
+        '[[failure_modes]]\nfragility = "ala"\n[[failure_modes]]\nname = "Bridges"\nmedian = 900'
+    )
+    qgis.open_dock(
+        "isolation",
+        NETWORK=qgis.add_layer(ladder, "ladder"),
+        FAILURE_MODES=str(modes),
+        SCATTER="off",
+    )
+    assert qgis.read_list("SCATTER") == ["(automatic)", "With scatter", "Median only"]
+    qgis.pick_from_menu("INTENSITY", "Class 6 upper")
+    qgis.open_dock("damage")
+    qgis.press("run_button")
+
+    expected = analyse("damage", ladder, intensity="6+", failure_modes=modes)
+    summary = qgis.read_dock()["summary"]
+    assert summary["modes"] == nearly(expected.summary["modes"])
+    assert summary["provenance"]["settings"]["scatter"] == "off"
+    for title, shown in (
+        ("Chance of failing: Bridges", {"links": ["p_mode2"]}),
+        ("Median JMA intensity: intensity 6+", {"shaking": ["jma"]}),
+        ("Chance of failing", {"links": ["p_fail"]}),
+    ):
+        qgis.set_control("result.maps", "setCurrentText", title)
+        assert qgis.list_coloured_fields() == shown

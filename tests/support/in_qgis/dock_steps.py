@@ -6,10 +6,10 @@ from unittest.mock import patch
 
 import qgis.utils
 from project_steps import PLUGIN, list_child_processes, project, wait_until
-from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle, QgsRenderContext
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QFileDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu
 from qgis.utils import iface
 
 
@@ -102,3 +102,27 @@ def start_run(output, stage):
 def hand_over(study):
     get_dock().hand_over(Path(study))
     wait_for_dock()
+
+
+def read_list(key):
+    """The texts of a parameter's list, or of the menu beside its line."""
+    widget = get_dock().settings.show_form()._controls[key].wrappedWidget()
+    if menu := widget.findChild(QMenu):
+        return [action.text() for action in menu.actions()]
+    return [widget.itemText(at) for at in range(widget.count())]
+
+
+def pick_from_menu(key, text):
+    menu = get_dock().settings.show_form()._controls[key].wrappedWidget().findChild(QMenu)
+    next(action for action in menu.actions() if action.text() == text).trigger()
+
+
+def list_coloured_fields():
+    """For each layer of the result that is in sight, the fields that colour it."""
+    (group,) = project.layerTreeRoot().findGroups()
+    return {
+        layer.source().partition("layername=")[2]: sorted(
+            layer.renderer().usedAttributes(QgsRenderContext())
+        )
+        for layer in group.checkedLayers()
+    }
