@@ -17,7 +17,7 @@ from ..results.formatting import format_cell
 from ..results.result import Result, Sheet
 from ..support.language import tr
 from ..support.text import format_estimate
-from .run_settings import list_settings, write_command
+from .run_settings import list_settings, uses_python, write_command, write_modes_file
 
 _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
 _UNRANKED = ("pairs", "histogram")
@@ -102,6 +102,8 @@ class Chapter:
     tables: list[PrintedTable]
     settings: dict[str, str]
     command: str | None
+    modes_file: str | None
+    uses_python: bool
 
     @classmethod
     def of(cls, name: str, result: Result) -> Chapter:
@@ -109,19 +111,20 @@ class Chapter:
         settings = result.provenance["settings"]
         maps = {view.name: view.title for view in result.maps}
         titles = maps | {chart.name: chart.title for chart in result.charts}
+        # The chart of exceedance spells out the headline's range, so it comes straight after.
+        pictures = sorted(render_pictures(result).items(), key=lambda each: each[0] != "exceedance")
         return cls(
             result.title if name == analysis.command else name,
             result.title_as(name),
             tr(analysis.question),
             settings.get("layer") or Path(settings["network"]).name,
             result,
-            [
-                Picture.of(titles[key], png, is_map=key in maps)
-                for key, png in render_pictures(result).items()
-            ],
+            [Picture.of(titles[key], png, is_map=key in maps) for key, png in pictures],
             print_tables(result),
             list_settings(result),
             write_command(result),
+            write_modes_file(result),
+            uses_python(result),
         )
 
 

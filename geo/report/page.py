@@ -17,7 +17,7 @@ from ..support.errors import InputError
 from ..support.language import get_language, tr
 from ..support.version import program_version
 from .chapters import Chapter, compare_scenarios, gather_notes
-from .run_settings import quote_command
+from .run_settings import MODES_FILE, quote_command
 
 
 def render_report(
@@ -64,6 +64,7 @@ def render_report(
             quote_command(["quakeline", "run", name, "--out", "results"])
             for name in sorted(studies)
         ],
+        modes_file=MODES_FILE,
         page_width=page_width,
     )
 

@@ -5,14 +5,15 @@ from html.parser import HTMLParser
 
 import pytest
 
-from quakeline.geo import InputError, analyse
+from quakeline.geo import GroundMotionLaw, InputError, RateMode, analyse
 from quakeline.geo.analyses import list_analyses
 from quakeline.geo.report.page import load_wording, render_report, write_report
-from quakeline.geo.report.run_settings import write_command
+from quakeline.geo.report.run_settings import list_settings, write_command
 from quakeline.geo.support.language import set_language
 from quakeline.reliability.progress import Progress
 
 from support.files import write_shapes
+from support.zones import FLAT
 
 HOSTILE = "<b>x</b><script>alert(1)</script>"
 
@@ -111,3 +112,56 @@ def test_a_report_never_replaces_an_input(scenarios, roads):
     with pytest.raises(InputError, match="is an input"):
         write_report(scenarios, roads, Progress())
     assert roads.read_bytes() == before
+
+
+def test_the_printed_command_and_file_repeat_a_list_of_failure_modes(roads, cli, monkeypatch):
+    (classes := roads.with_name("medians.csv")).write_text("class,gal\nC,300\n*,900\n")
+    ground = write_shapes(
+        roads.with_name("ground.gpkg"),
+        ["POLYGON((-9 -9,3000 -9,3000 999,-9 999,-9 -9))"],
+        vs30=[200],
+    )
+    modes = [{"fragility": "ala"}, {"name": HOSTILE, "median": "name", "classes": classes}]
+    result = analyse(
+        "damage", roads, zone=FLAT, magnitude=7, vs30=ground, failure_modes=modes, samples=64
+    )
+    page = Page(render_report({"damage": result}, Progress()))
+    assert f"{HOSTILE} [Class table: medians.csv, Median capacity: name]" in page.text
+    assert "script" not in page.tags
+    assert str(roads.parent) not in page.text
+    assert "made on the map" not in page.text
+
+    monkeypatch.chdir(roads.parent)
+    command, text = page.text[page.text.index("quakeline damage") :].split(
+        "First save this there as failure_modes.toml:"
+    )
+    roads.with_name("failure_modes.toml").write_text(text, "utf-8")
+    assert cli(*shlex.split(command)[1:], "--json").json["modes"] == result.summary["modes"]
+
+
+class Flat(GroundMotionLaw):
+    def ln_median(self, measure, at):
+        return 6.0
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        {"attenuation": Flat(), "fragility": "ala"},
+        {"failure_modes": [RateMode("joints", "pgv", lambda cms: 0.01 * cms)]},
+    ],
+)
+def test_no_command_is_offered_for_python_objects(roads, own):
+    result = analyse("damage", roads, zone=FLAT, magnitude=7, scatter="off", samples=64, **own)
+    assert write_command(result) is None
+    assert any("(Python)" in each for each in list_settings(result).values())
+    assert "was written in Python" in render_report({"damage": result}, Progress())
+
+
+def test_class_7_is_told_from_the_intensity_7(roads):
+    results = [analyse("damage", roads, intensity=each, fragility="ala") for each in ("7", 7.0)]
+    assert [list_settings(each)["Intensity everywhere"] for each in results] == ["class 7", "7.0"]
+    assert [write_command(each).split("--intensity ")[1].split()[0] for each in results] == [
+        "7",
+        "7.0",
+    ]
