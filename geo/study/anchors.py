@@ -20,7 +20,7 @@ from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
 from .groups import Group, list_groups
-from .schema import Study
+from .schema import Study, list_parameters
 
 _SAME_M = 20
 """Two versions of PROJ may convert between the same datums this differently."""
@@ -75,4 +75,8 @@ def _has_positions(group: Group) -> bool:
 def _is_placed(name: str, value: Any) -> bool:
     if name == "zone":
         return isinstance(value, Mapping) or (is_written_out(value) and "=" in value)
+    parameter = list_parameters().get(name)
+    if parameter and parameter.kind.row and isinstance(value, list):
+        rows = (row for row in value if isinstance(row, Mapping))
+        return any(_is_placed(*setting) for row in rows for setting in row.items())
     return is_drawn(value)

@@ -4,6 +4,7 @@ import math
 import shutil
 import tomllib
 from pathlib import Path
+from statistics import NormalDist
 
 import pytest
 
@@ -12,13 +13,17 @@ from quakeline.geo.study.file import read_study, write_study
 from quakeline.geo.support.notes import Notes
 
 FOLDER = Path(__file__).parents[1] / "fixtures/format1"
+SCENARIOS = FOLDER.with_name("format1-scenarios")
 
 
-@pytest.mark.parametrize("name", ["study.toml", "everything.toml"])
-def test_a_study_opens_whole_and_is_saved_as_it_was(tmp_path, name):
-    path, notes = shutil.copytree(FOLDER, tmp_path / "copy") / name, Notes()
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [(FOLDER, "study.toml"), (FOLDER, "everything.toml"), (SCENARIOS, "study.toml")],
+)
+def test_a_study_opens_whole_and_is_saved_as_it_was(tmp_path, folder, name):
+    path, notes = shutil.copytree(folder, tmp_path / "copy") / name, Notes()
     write_study(read_study(path, notes), path)
-    saved, frozen = (tomllib.loads(each.read_text("utf-8")) for each in (path, FOLDER / name))
+    saved, frozen = (tomllib.loads(each.read_text("utf-8")) for each in (path, folder / name))
     # A fingerprint is taken afresh, and its last digits may differ between machines.
     for document in (saved, frozen):
         document["fingerprints"] = {key: {*each} for key, each in document["fingerprints"].items()}
@@ -66,3 +71,46 @@ class TestEverything:
     def test_drawn_demands_with_their_weights(self, found):
         (day,) = found["restoration"]["curve"]
         assert day["served"] == pytest.approx(1 - 10 / 40 * math.exp(-1))
+
+
+@pytest.fixture(scope="module")
+def scenarios():
+    return run_study(SCENARIOS / "study.toml")
+
+
+class TestScenarios:
+    """A pipe and a bridge, each 2 m long, lie 20 km from a fault on ground of 400 m/s.
+
+    At Mw 7, OpenQuake gives 33.5090 cm/s and 394.639 gal there by Morikawa & Fujiwara, and 196.157
+    gal by Boore et al. The bridge's median is the second, or in the file of modes twice the third.
+    """
+
+    @pytest.mark.parametrize("name", ["median", "mj"])
+    def test_tables_of_modes_under_segments(self, scenarios, name):
+        modes = {
+            each["mode"]: each["expected_failures"] for each in scenarios[name].summary["modes"]
+        }
+        repairs = 1000 * 0.002 * 1e-4 * 33.5090**2.25
+        assert modes == pytest.approx({"Pipes": repairs, "Bridges": 0.5}, rel=1e-3)
+
+    def test_strengthening_one_mode(self, scenarios):
+        assert scenarios["strengthened"].summary["reliability"] == pytest.approx(0.5, rel=1e-3)
+
+    def test_scatter_and_a_file_of_modes(self, scenarios):
+        chance = NormalDist().cdf(-math.log(2) / math.hypot(0.6, 0.348, 0.495))
+        found = scenarios["scatter"].summary
+        assert found["expected_failures"] == pytest.approx(chance, abs=0.005)
+
+    def test_class_7_and_the_intensity_7(self, scenarios):
+        links = [scenarios[name].to_geodataframe("links") for name in ("class", "instrumental")]
+        assert [each["jma"][0] for each in links] == [6.75, 7]
+
+
+@pytest.mark.parametrize("drawn", [False, True])
+def test_modes_are_anchored_only_if_they_hold_positions(tmp_path, drawn):
+    study = read_study(SCENARIOS / "study.toml", Notes())
+    study.anchors = {}
+    if not drawn:
+        study.analyses.pop()
+    write_study(study, tmp_path / "s.toml")
+    assert bool(study.anchors) == drawn
