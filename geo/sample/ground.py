@@ -1,4 +1,4 @@
-"""The fictional town's river, coast, borings and fault zone, in metres from mid-shore."""
+"""The fictional town's river, coast, ground, borings and fault zone, in metres from mid-shore."""
 
 import geopandas as gpd
 import numpy as np
@@ -9,7 +9,7 @@ from ...reliability.arrays import Bools, Floats
 ORIGIN = np.array([-41_000.0, -96_000.0])
 """Where the town lies in its coordinate system: open sea, so that nobody takes it for real."""
 CRS = "EPSG:6677"
-_SPACING_M = 330
+_SPACING_M, _REACH_M = 330, 9000
 _DEPTHS_M = np.array([2, 4, 6, 9, 12, 16, 20])
 
 
@@ -35,7 +35,29 @@ def draw_plain() -> shapely.Polygon:
 def is_soft(xy: Floats) -> Bools:
     """Loose wet sand lies along the river, and under the reclaimed shore."""
     x, y = xy.T
-    return (np.abs(x - river_x(y)) < 620 - 0.13 * y) | (y < 520 + 120 * np.sin(x / 500))
+    return (np.abs(x - river_x(y)) < _soft_bank_m(y)) | (y < _soft_shore_m(x))
+
+
+def make_ground() -> gpd.GeoDataFrame:
+    """Vs30 in m/s: low where `is_soft`, middling on the rest of the plain, and high in the hills."""
+    y, x = np.linspace(0, 4700, 95), np.linspace(-_REACH_M, _REACH_M, 361)
+    banks = [np.column_stack([river_x(y) + side * _soft_bank_m(y), y]) for side in (-1, 1)]
+    shore = [*np.column_stack([x, _soft_shore_m(x)]), (_REACH_M, -1000), (-_REACH_M, -1000)]
+    soft = shapely.Polygon(np.vstack([banks[0], banks[1][::-1]])) | shapely.Polygon(shore)
+    plain, land = draw_plain() - soft, shapely.box(-_REACH_M, -1000, _REACH_M, _REACH_M)
+    columns = {"name": ["loose sand", "gravel plain", "hills"], "vs30": [180.0, 350.0, 550.0]}
+    shapes = [soft, plain, land - (soft | draw_plain())]
+    return gpd.GeoDataFrame(
+        columns, geometry=[shapely.multipolygons(shapely.get_parts(each)) for each in shapes]
+    )
+
+
+def _soft_bank_m(y: Floats) -> Floats:
+    return 620 - 0.13 * y
+
+
+def _soft_shore_m(x: Floats) -> Floats:
+    return 520 + 120 * np.sin(x / 500)
 
 
 def place(shapes: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ import shapely
 
 from ...resources import FOLDER
 from ..export.staging import staged
-from .ground import CRS, is_soft, make_borings, make_fault_zone, place
+from .ground import CRS, is_soft, make_borings, make_fault_zone, make_ground, place
 from .roads import DISTRICTS, VILLAGES, make_roads
 
 STUDY, DATA = "namino.toml", "namino.gpkg"
@@ -74,6 +74,7 @@ def make_town() -> dict[str, gpd.GeoDataFrame]:
         "gas_supplies": supplies,
         "gas_customers": customers,
         "borings": make_borings(roads),
+        "ground": make_ground(),
         "fault_zone": make_fault_zone(),
     }
 
