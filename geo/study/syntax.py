@@ -105,6 +105,8 @@ def find_line(text: str, place: Place) -> int:
 def _forgive_backslashes(match: re.Match[str]) -> str:
     """In "data\\new.shp", TOML would see a line break."""
     start, key, value, end = match.groups()
+    if _STRING.match(match[0], len(start) - 1) and (len(value) - len(value.rstrip("\\"))) % 2:
+        return match[0]  # That quote is escaped, and the text goes on to a later one.
     parameter = list_parameters().get(key)
     if parameter and parameter.names_file(value):
         value = re.sub(r"^\\{2,}", "//", value)

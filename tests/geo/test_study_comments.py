@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from quakeline.geo.study import syntax
 from quakeline.geo.study.file import read_study, write_study
 from quakeline.geo.study.rewriting import rewrite
 from quakeline.geo.study.syntax import find_line
@@ -228,3 +229,7 @@ def test_any_edit_gives_the_right_values_under_the_right_comments(entries, data)
         for key in entry.keys() & entries[at].keys():
             if not isinstance(entry[key], dict | list) and not isinstance(entries[at][key], dict):
                 assert f"# above {at}.\n{key} = " in saved
+
+
+def test_an_escaped_quote_before_a_hash_is_no_windows_path():
+    assert syntax.parse(r'network = "a\"#b"', "s.toml") == {"network": 'a"#b'}
