@@ -38,7 +38,7 @@ class Events:
     """Keys the within-event field, and the fate of each asset."""
     weight: Floats | None = None
     """Only the nodes of a quadrature have weights. In those, `between_event` stands for all the
-    scatter, alike everywhere, and whatever else is left to chance is averaged rather than drawn."""
+    scatter, alike everywhere, and assets keep their chances instead of being drawn."""
 
     @classmethod
     def at(cls, position: ArrayLike) -> Events:
@@ -73,16 +73,24 @@ class Events:
         return replace(events, between_event=between, model_error=model)
 
     @classmethod
-    def quadrature(cls, count: int, *, scatter: bool) -> Events:
-        """Weighted nodes for averaging over the position and, with `scatter`, the shaking."""
-        events = cls.at(spread_points(count))
-        if not scatter:
-            return replace(events, weight=np.full(count, 1 / count))
-        # Even steps suit a normal weight. Their order is a third axis of the positions' lattice.
-        row = events.position[:, 1] * count
-        deviate = np.linspace(*_DEVIATES, count)[(row * 2**0.5 % 1).argsort().argsort()]
-        weight = np.exp(-(deviate**2) / 2)
-        return replace(events, between_event=deviate, weight=weight / weight.sum())
+    def quadrature(cls, count: int, *, scatter: bool, model_nodes: int = 1) -> Events:
+        """Weighted nodes for averaging over the position and, with `scatter`, the shaking.
+
+        Each comes once for each of `model_nodes` values of the model's error.
+        """
+        position, deviate = spread_points(count), np.zeros(count)
+        if scatter:
+            # Even steps suit a normal weight. Their order is a third axis of the positions' lattice.
+            row = position[:, 1] * count
+            deviate = np.linspace(*_DEVIATES, count)[(row * 2**0.5 % 1).argsort().argsort()]
+        error, error_weight = np.polynomial.hermite_e.hermegauss(model_nodes)
+        weight = np.outer(error_weight, np.exp(-(deviate**2) / 2)).ravel()
+        return replace(
+            cls.at(np.tile(position, (model_nodes, 1))),
+            between_event=np.tile(deviate, model_nodes),
+            model_error=error.repeat(count),
+            weight=weight / weight.sum(),
+        )
 
     def __len__(self) -> int:
         return len(self.seed)

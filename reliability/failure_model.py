@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from .arrays import Bools, Floats, Ints, Words
 from .chunks import CHUNK_SIZE
 from .compiled import NO_BITS, ONE_BIT, kernel, lowest_bit
+from .damage import to_hazard
 from .events import Events
 from .random_bits import random_fraction
 from .split import Split
@@ -70,7 +71,10 @@ class Placement(NamedTuple):
         holds_point = (low <= rows.start) & ((rows.start < high) | (high == 1))
         share = np.divide(end - start, length, out=holds_point.astype(float), where=length > 0)
         share = np.where(whole[rows.unit], share > 0, share)
-        within = ((each - low) / (high - low) for each in (start, end))
+        if split.asset is not None:
+            is_apart = (split.asset[piece] >= 0) | np.isin(rows.unit, split.asset)
+            share = np.where(is_apart, split.asset[piece] == rows.unit, share)
+        within = ((each - low) / (high - low).clip(1e-300) for each in (start, end))
         pieces = Placement.of(piece, rows.unit, rows.weight * share, *within)
         moved = nodes._replace(element=nodes.element - link_count + len(split.link))
         return Placement.join([pieces, moved])
@@ -124,6 +128,14 @@ class FailureModel:
         placed = np.bincount(self.placement.element, minlength=len(self.cap))
         return np.flatnonzero(placed + self.curable + self.lasting)
 
+    @property
+    def has_curable(self) -> Bools:
+        """The elements that strengthening could help."""
+        rows = self.placement
+        return (
+            np.bincount(rows.element, self.is_curable[rows.unit], len(self.cap)) + self.curable > 0
+        )
+
     def realise(self, events: Events) -> Floats:
         """`hazards`, once each asset has stood or failed."""
         hazards, assets = self.hazards(events), np.flatnonzero(self.is_asset)
@@ -153,8 +165,7 @@ class FailureModel:
     def clip_links(self, low: Floats | float, high: Floats | float) -> FailureModel:
         """Strengthen links to a survival of `low`. A `high` below 1 fixes it, whatever the modes."""
         nodes = (0, len(self.cap) - self.link_count)
-        with np.errstate(divide="ignore"):
-            cap, fixed = (-np.log(np.broadcast_to(each, self.link_count)) for each in (low, high))
+        cap, fixed = (to_hazard(np.broadcast_to(each, self.link_count)) for each in (low, high))
         is_fixed = np.pad(fixed > 0, nodes)
         cap = np.minimum(self.cap, np.pad(cap, nodes, constant_values=np.inf))
         return replace(
@@ -165,13 +176,21 @@ class FailureModel:
             cap=np.where(is_fixed, np.inf, cap),
         )
 
+    def strengthen_assets(self, units: Ints, survival: Floats) -> FailureModel:
+        """Raise these units' own survival, which leaves whatever else is on their links."""
+        is_asset = self.is_asset.copy()
+        is_asset[units[(survival > 0) & (survival < 1)]] = True
+        hazards = partial(_cap_units, self.hazards, units, to_hazard(survival)[:, None])
+        return replace(self, hazards=hazards, is_asset=is_asset)
+
     def on_pieces(self, split: Split, usual: Floats) -> FailureModel:
         """The model of a split graph. Each link's cap goes where the `usual` hazards lie."""
         nodes = split.graph.node_count - (len(self.cap) - self.link_count)
 
         def divide(values: Floats, share: Floats, of_new_nodes: float = 0.0) -> Floats:
             of_links, of_nodes = np.split(values, [self.link_count])
-            return np.concatenate([of_links[split.link] * share, of_nodes, [of_new_nodes] * nodes])
+            of_pieces = np.where(share > 0, of_links[split.link], 0) * share
+            return np.concatenate([of_pieces, of_nodes, [of_new_nodes] * nodes])
 
         rows, pieces = self.placement.on_pieces(split, self.is_asset), len(split.link)
         curable = divide(self.curable, split.share)
@@ -202,6 +221,14 @@ class FailureModel:
             self.lasting,
             self.cap,
         )
+
+
+def _cap_units(
+    of_units: Callable[[Events], Floats], units: Ints, cap: Floats, events: Events
+) -> Floats:
+    hazards = of_units(events)
+    hazards[units] = np.minimum(hazards[units], cap)
+    return hazards
 
 
 @kernel

@@ -33,12 +33,20 @@ class ModeUnits(NamedTuple):
     repairs: Floats | None
     """For a rate: each unit's repairs for each unit of its hazard. Any other unit fails once."""
 
+    is_counted: bool = True
+    """It adds to the number of failures. What was observed is only compared with that."""
+
     def expect(self, hazards: Floats) -> Floats:
-        """The expected number of failures in each event."""
+        """Each unit's expected failures in each event."""
         if self.repairs is None:
-            return -np.expm1(-hazards[self.rows]).sum(axis=0)
-        exposed = self.repairs > 0
-        return np.einsum("u,ue->e", self.repairs[exposed], hazards[self.rows][exposed])
+            return -np.expm1(-hazards[self.rows])
+        exposed = self.repairs[:, None] > 0
+        return np.multiply(
+            self.repairs[:, None],
+            hazards[self.rows],
+            np.zeros_like(hazards[self.rows]),
+            where=exposed,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +56,9 @@ class FailureStatistics:
     chance_error: Floats
     expected: list[Estimate]
     """The number of failures: of all modes together, and then of each."""
+    of_units: Floats
+    """Each unit's expected failures: for any but a rate's, its chance."""
+    unit_error: Floats
     counts: Distribution
     samples: int
     """0 where every event is alike, so that all is exact."""
@@ -73,62 +84,84 @@ def describe_failures(
         )
         for each in modes
     ]
-    observer = _Observer(
-        [edited] if edited is model and len(modes) == 1 else [edited, *alone], modes
-    )
-    counts = Distribution()
+    is_alone = edited is model and len(modes) == 1
+    observer = _Observer(model, [edited] if is_alone else [edited, *alone], modes)
+    counted, counts = np.array([each.is_counted for each in modes]), Distribution()
+
+    def by_mode(of_units: Floats) -> Floats:
+        return np.array([of_units[each.rows].sum() for each in modes])
+
     if len(quadrature) == 1:
         hazards = model.hazards(quadrature)
-        chance, expected = observer.average(hazards)
-        counts.add(*_list_counts(hazards, modes))
-        exactly = [Estimate.exactly(each) for each in (expected.sum(), *expected)]
-        return FailureStatistics(chance, 0 * chance, exactly, counts, 0)
+        of_units, chance = observer.expect(hazards)[:, 0], observer.average(quadrature, hazards)
+        counts.add(*_list_counts(hazards, [each for each in modes if each.is_counted]))
+        exactly = [
+            Estimate.exactly(each) for each in (by_mode(of_units) @ counted, *by_mode(of_units))
+        ]
+        return FailureStatistics(chance, 0 * chance, exactly, of_units, 0 * of_units, counts, 0)
 
     # With the rupture fixed, a rate's mean is a sum of integrals in one dimension.
     is_known = np.array([each.repairs is not None and not rupture_moves for each in modes])
-    of_chance, of_counts = _BatchMeans(), _BatchMeans()
+    chances, units, totals = _BatchMeans(), _BatchMeans(), _BatchMeans()
     size = min(max(samples // _FEWEST_HYPERCUBES, 1), _HYPERCUBE)
-    for chance, expected, drawn in map_chunks(
+    for chance, of_units, drawn in map_chunks(
         observer, samples=samples, seed=seed, progress=progress, size=size
     ):
-        of_chance.add(chance, len(drawn))
-        of_counts.add(np.append(expected[~is_known].sum(), expected), len(drawn))
+        sampled = by_mode(of_units) * ~is_known
+        chances.add(chance, len(drawn))
+        units.add(of_units, len(drawn))
+        totals.add(np.append(sampled @ counted, sampled), len(drawn))
         counts.add(drawn)
-    value, error = of_counts.mean.copy(), of_counts.error
+    of_units, unit_error = units.mean, units.error
     if is_known.any():
-        known = np.zeros(len(modes))
-        for batch in quadrature.batches():
-            hazards = model.hazards(batch)
-            known += [(each.expect(hazards) * batch.weights).sum() for each in modes]
-        value[0] += known[is_known].sum()
-        value[1:][is_known], error[1:][is_known] = known[is_known], 0
-    estimates = list(map(Estimate.with_error, value, error))
-    return FailureStatistics(of_chance.mean, of_chance.error, estimates, counts, samples)
+        known = np.repeat(is_known, [each.rows.stop - each.rows.start for each in modes])
+        batches = (
+            observer.expect(model.hazards(each)) * each.weights for each in quadrature.batches()
+        )
+        of_units = np.where(known, sum(each.sum(axis=1) for each in batches), of_units)
+        unit_error = unit_error * ~known
+    values = (by_mode(of_units) @ counted, *by_mode(of_units))
+    estimates = list(map(Estimate.with_error, values, totals.error))
+    return FailureStatistics(
+        chances.mean, chances.error, estimates, of_units, unit_error, counts, samples
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class _Observer:
-    models: list[FailureModel]
+    model: FailureModel
+    mapped: list[FailureModel]
+    """All the modes together, and then each alone, unless that is the same."""
     modes: Sequence[ModeUnits]
 
     def __call__(self, chunk: Chunk) -> tuple[Floats, Floats, Floats]:
-        hazards = self.models[0].hazards(Events.of_chunk(chunk, stratified=True))
-        random, drawn = chunk.generator("counts"), np.zeros(chunk.size)
-        for mode in self.modes:
+        events = Events.of_chunk(chunk, stratified=True)
+        hazards = self.model.hazards(events)
+        expected, random, drawn = (
+            self.expect(hazards),
+            chunk.generator("counts"),
+            np.zeros(chunk.size),
+        )
+        for mode in (each for each in self.modes if each.is_counted):
+            own = expected[mode.rows]
             if mode.repairs is None:
-                own = hazards[mode.rows]
-                drawn += (random.standard_exponential(own.shape) < own).sum(axis=0)
+                drawn += (random.random(own.shape) < own).sum(axis=0)
             else:
-                drawn += random.poisson(mode.expect(hazards).clip(max=_MOST_REPAIRS))
-        return *self.average(hazards), drawn
+                drawn += random.poisson(own.sum(axis=0).clip(max=_MOST_REPAIRS))
+        return self.average(events, hazards), expected.mean(axis=1), drawn
 
-    def average(self, hazards: Floats) -> tuple[Floats, Floats]:
-        chance = np.zeros((len(self.modes) + 1, len(self.models[0].cap)))
-        for row, model in zip(chance, self.models, strict=False):
-            total = model.add_up(hazards, exposed := model.exposed)
-            row[exposed] = 0 - np.expm1(np.negative(total, out=total), out=total).mean(axis=1)
-        chance[len(self.models) :] = chance[0]
-        return chance, np.array([mode.expect(hazards).mean() for mode in self.modes])
+    def expect(self, hazards: Floats) -> Floats:
+        return np.vstack([mode.expect(hazards) for mode in self.modes])
+
+    def average(self, events: Events, hazards: Floats) -> Floats:
+        """Each element's mean chance of failing, one row for each of `mapped`."""
+        chance = np.zeros((len(self.modes) + 1, len(self.model.cap)))
+        for row, model in zip(chance, self.mapped, strict=False):
+            own = hazards if model.hazards is self.model.hazards else model.hazards(events)
+            total = model.add_up(own, model.exposed)
+            row[model.exposed] = 0 - np.expm1(np.negative(total, out=total), out=total).mean(axis=1)
+        chance[len(self.mapped) :] = chance[0]
+        return chance
 
 
 class _BatchMeans:
@@ -152,7 +185,7 @@ class _BatchMeans:
 def _list_counts(hazards: Floats, modes: Sequence[ModeUnits]) -> tuple[Floats, Floats]:
     """Every number of failures in one event with its chance: a Poisson count plus single ones."""
     mean = min(
-        sum(each.expect(hazards)[0] for each in modes if each.repairs is not None), _MOST_REPAIRS
+        sum(each.expect(hazards).sum() for each in modes if each.repairs is not None), _MOST_REPAIRS
     )
     reach = 10 * mean**0.5 + 20
     poisson = np.arange(int(max(mean - reach, 0)), mean + reach)

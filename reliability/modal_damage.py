@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from .failure_model import FailureModel
 from .split import Split
 from .states import States, blank_rows
 
-_CERTAIN = 50.0
-"""A hazard this large is as good as infinite, and can be averaged."""
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ModalDamage(Damage):
     """Make one with `from_model`. It draws states in compiled code, straight from the hazards."""
+
+    CERTAIN: ClassVar[float] = 50.0
+    """A hazard this large is as good as infinite, and can be averaged."""
 
     model: FailureModel
     quadrature: Events
@@ -38,7 +39,7 @@ class ModalDamage(Damage):
             hazards = model.hazards(batch)
             chance = -np.expm1(-model.add_up(hazards, exposed))
             failure[exposed] += (chance * batch.weights).sum(axis=1)
-            usual += (hazards.clip(max=_CERTAIN) * batch.weights).sum(axis=1)
+            usual += (hazards.clip(max=cls.CERTAIN) * batch.weights).sum(axis=1)
             fails[exposed] |= (chance > 0).any(axis=1)
             stands[exposed] |= (chance < 1).any(axis=1)
         # The weights' rounding must not make what is certain look uncertain.
@@ -60,6 +61,9 @@ class ModalDamage(Damage):
 
     def clip_links(self, low: Floats | float = 0.0, high: Floats | float = 1.0) -> Damage:
         return self._with(self.model.clip_links(low, high), super().clip_links(low, high))
+
+    def strengthen_assets(self, units: Ints, survival: Floats) -> ModalDamage:
+        return self.from_model(self.model.strengthen_assets(units, survival), self.quadrature)
 
     def on_pieces(self, split: Split) -> Damage:
         return self._with(self._on_pieces(split), super().on_pieces(split))

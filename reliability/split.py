@@ -22,6 +22,8 @@ class Split:
     link: Ints
     start: Floats
     end: Floats
+    asset: Ints | None = None
+    """Where assets have pieces of their own: each piece's, or −1. Those pieces have no length."""
 
     @property
     def share(self) -> Floats:
@@ -55,3 +57,19 @@ def split_links(graph: Graph, link: Ints, fraction: Floats) -> tuple[Split, Ints
     head = np.where(last, graph.head[parent], np.roll(tail, -1))
     pieces = Graph(graph.node_count + len(cuts), tail, head, graph.oneway[parent])
     return Split(pieces, parent, start, np.where(last, 1.0, np.roll(start, -1))), node
+
+
+def set_assets_apart(split: Split, piece: Ints, asset: Ints) -> Split:
+    """After each `piece`, put one of no length that only its `asset` can close.
+
+    Each piece can then be restored by one purchase, whatever else stands on the same road.
+    """
+    graph, count = split.graph, len(split.link)
+    parent = np.concatenate([np.arange(count), piece])
+    order = parent.argsort(kind="stable")
+    tail = np.concatenate([graph.tail, graph.node_count + np.arange(len(piece))])[order]
+    parent, asset = parent[order], np.concatenate([np.full(count, -1), asset])[order]
+    head = np.where(np.diff(parent, append=-1) != 0, graph.head[parent], np.roll(tail, -1))
+    pieces = Graph(graph.node_count + len(piece), tail, head, graph.oneway[parent])
+    start = np.where(asset < 0, split.start[parent], split.end[parent])
+    return Split(pieces, split.link[parent], start, split.end[parent], asset)

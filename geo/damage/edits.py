@@ -5,19 +5,28 @@ from typing import TypeVar, cast
 import numpy as np
 
 from ...reliability.damage import Damage
+from ...reliability.modal_damage import ModalDamage
 from ..network.model import Network
 from ..options.base import OptionError
 from ..options.edit_options import EditOptions
 from ..support.language import tr
 from ..support.notes import Notes, name_some
+from .scenario import Scenario
 
 AnyDamage = TypeVar("AnyDamage", bound=Damage)
 
 
 def apply_edits(
-    network: Network, damage: AnyDamage, options: EditOptions, notes: Notes
+    network: Network,
+    damage: AnyDamage,
+    options: EditOptions,
+    notes: Notes,
+    scenario: Scenario | None = None,
 ) -> AnyDamage:
-    """The damage with the named features strengthened, closed or given a survival."""
+    """The damage with the named features strengthened, closed or given a survival.
+
+    Strengthening may also name the `scenario`'s bridges, zones and closures.
+    """
     if not options.has_edits:
         return damage
     _refuse_double_changes(options)
@@ -27,12 +36,20 @@ def apply_edits(
         links = network.links_of([name for name in fixed if fixed[name] == chance])
         low[links] = high[links] = chance
     if options.strengthen:
-        links = network.links_of(options.strengthen)
-        upgraded = options.upgraded_survival
-        if isinstance(upgraded, str):
+        assets, upgraded = scenario.assets if scenario else None, options.upgraded_survival
+        links = network.links_of(
+            [name for name in options.strengthen if not (assets and name in assets.ids)]
+        )
+        if assets and len(chosen_assets := assets.find(options.strengthen, links)):
+            survival = assets.read_values(chosen_assets, upgraded, high=1)
+            damage = cast(
+                AnyDamage,
+                cast(ModalDamage, damage).strengthen_assets(assets.unit[chosen_assets], survival),
+            )
+        if isinstance(upgraded, str) and links.any():
             chosen = network.table.take(network.row[links])
             low[links] = chosen.numbers(upgraded, high=1) ** network.share[links]
-        else:
+        elif links.any():
             low[links] = upgraded
         notes.assume(
             tr(

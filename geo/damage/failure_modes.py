@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,11 +30,14 @@ _ROUNDING = 1e-12
 
 
 class Layout(NamedTuple):
-    """What a scenario's modes share."""
+    """Where a mode finds its shaking."""
 
     points: SamplePoints
     site: Ints
     """Each point's row of the shaking."""
+    spot_site: Ints
+    """The same for this mode's own `spots`."""
+    site_count: int
     events: EventSet | None
 
 
@@ -48,44 +52,43 @@ class Units:
     """For a rate: each unit's repairs for each unit of its hazard. Any other unit fails once."""
     can_fail: Bools | None = None
     """Where a few rupture positions could miss it: the elements that some position breaks."""
-
-
-class FailureMode(Protocol):
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def measure(self) -> Measure | None: ...
-
-    @property
-    def nodes(self) -> Ints:
-        """Those whose shaking it needs."""
-
-    def place(self, layout: Layout) -> Units: ...
-
-
-def _no_nodes() -> Ints:
-    return np.empty(0, dtype=np.int64)
+    is_asset: Bools | None = None
+    """As `FailureModel` has it, where some units are assets."""
 
 
 @dataclass(frozen=True, eq=False)
-class AlongLinks:
+class FailureMode(ABC):
+    name: str
+    measure: Measure | None
+    """None where it owes nothing to the shaking."""
+    _: KW_ONLY
+    nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    """Those whose shaking it needs, besides that along the links."""
+    spots: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """Any other places whose shaking it needs."""
+    model_sigma: float = 0.0
+    """Of the lognormal factor that each event draws for it."""
+
+    @abstractmethod
+    def place(self, layout: Layout) -> Units: ...
+
+
+@dataclass(frozen=True, eq=False)
+class AlongLinks(FailureMode):
     """Damage falls at random along a link, at a rate that grows with the shaking."""
 
-    name: str
-    measure: Measure
     per_km: Curve
     exposure_km: Floats
     """Each link's length, times its factors."""
     break_share: float = 1.0
     """The share of the damage that cuts a link."""
     is_of_pipes: bool = False
-    nodes: Ints = field(default_factory=_no_nodes)
 
     def place(self, layout: Layout) -> Units:
+        assert self.measure
         on_link = layout.points.element < len(self.exposure_km)
         link, site = layout.points.element[on_link], layout.site[on_link]
-        km, count = (self.exposure_km / np.bincount(link))[link], int(layout.site.max()) + 1
+        km, count = (self.exposure_km / np.bincount(link))[link], layout.site_count
         return Units(
             partial(_apply, self.per_km, self.measure),
             count,
@@ -95,23 +98,21 @@ class AlongLinks:
 
 
 @dataclass(frozen=True, eq=False)
-class Structures:
+class Structures(FailureMode):
     """A feature or a node fails by a fragility curve of its strongest shaking.
 
     A feature's links share its hazard by length.
     """
 
-    name: str
-    measure: Measure
     curve: Curve
     """Takes one row a structure."""
     elements: Ints
     structure: Ints
     """For each of `elements`. Structures are numbered from 0, without gaps."""
     share: Floats
-    nodes: Ints = field(default_factory=_no_nodes)
 
     def place(self, layout: Layout) -> Units:
+        assert self.measure
         of_element = np.full(layout.points.element.max() + 1, -1)
         of_element[self.elements] = self.structure
         peaks = _Peaks.of(
@@ -125,16 +126,14 @@ class Structures:
 
 
 @dataclass(frozen=True, eq=False)
-class Threshold:
+class Threshold(FailureMode):
     """An element fails for certain where the acceleration reaches what it can bear."""
 
-    name: str
     weakness: Floats
     """One over the bearable acceleration, at each end of each element."""
-    nodes: Ints
-    measure: Measure = "pga"
 
     def place(self, layout: Layout) -> Units:
+        assert self.measure
         points, elements = layout.points, np.flatnonzero(self.weakness.any(axis=1))
         first, last = self.weakness[points.element].T
         weakness = first + (last - first) * points.along
@@ -148,13 +147,10 @@ class Threshold:
 
 
 @dataclass(frozen=True, eq=False)
-class CriticalDistance:
+class CriticalDistance(FailureMode):
     """An element fails when the rupture comes near enough (Sato, Toki & Hamada)."""
 
-    name: str
     model: CriticalDistanceModel
-    measure: None = None
-    nodes: Ints = field(default_factory=_no_nodes)
 
     def place(self, layout: Layout) -> Units:
         events = layout.events
@@ -175,20 +171,17 @@ class CriticalDistance:
 
 
 @dataclass(frozen=True, eq=False)
-class GivenChances:
+class GivenChances(FailureMode):
     """Each element survives with a chance that owes nothing to the shaking."""
 
-    name: str
     survival: Floats
     is_rate: bool
     """The chances come from breaks a km, so that one link may have several."""
-    measure: None = None
-    nodes: Ints = field(default_factory=_no_nodes)
 
     def place(self, layout: Layout) -> Units:
         elements = np.flatnonzero(self.survival < 1)
         return Units(
-            partial(_repeat, to_hazard(self.survival[elements, None])),
+            partial(repeat_hazards, to_hazard(self.survival[elements, None])),
             len(elements),
             Placement.of(elements, np.arange(len(elements))),
             repairs=np.ones(len(elements)) if self.is_rate else None,
@@ -220,7 +213,7 @@ def _apply_to_peaks(
     return curve(find_peaks(shaking[measure], *peaks))
 
 
-def _repeat(hazards: Floats, _shaking: Shaking, events: Events) -> Floats:
+def repeat_hazards(hazards: Floats, _shaking: Shaking, events: Events) -> Floats:
     return hazards.repeat(len(events), axis=1)
 
 

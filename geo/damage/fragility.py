@@ -13,7 +13,7 @@ from ..options.base import OptionError
 from ..support.language import tr
 from .failure_modes import Structures
 
-_UNITS = {"pga": "gal", "pgv": "cm/s"}
+UNITS = {"pga": "gal", "pgv": "cm/s"}
 
 
 def load_lognormal(name: str, measure: Measure, values: Values) -> Structures:
@@ -33,7 +33,7 @@ def load_lognormal(name: str, measure: Measure, values: Values) -> Structures:
         tr(
             "Each feature fails by a lognormal curve of its strongest shaking in {unit}, with a "
             "dispersion of {beta}.",
-            unit=_UNITS[measure],
+            unit=UNITS[measure],
             beta=options.beta,
         )
     )
@@ -42,11 +42,16 @@ def load_lognormal(name: str, measure: Measure, values: Values) -> Structures:
     elements = np.append(np.arange(len(network.row)), len(network.row) + nodes[kept])
     owner = np.append(network.row, len(network.table) + nodes[kept])
     _, first, structure = np.unique(owner[fragile], return_index=True, return_inverse=True)
-    curve = partial(_hazard, np.log(median[fragile][first]), beta[fragile][first].clip(max=1e6))
+    curve = partial(
+        hazard_of_capacity, np.log(median[fragile][first]), beta[fragile][first].clip(max=1e6)
+    )
     share = np.append(network.share, np.ones(len(kept)))
-    return Structures(name, measure, curve, elements[fragile], structure, share[fragile], nodes)
+    return Structures(
+        name, measure, curve, elements[fragile], structure, share[fragile], nodes=nodes
+    )
 
 
-def _hazard(ln_median: Floats, beta: Floats, level: Floats) -> Floats:
+def hazard_of_capacity(ln_median: Floats, beta: Floats, level: Floats) -> Floats:
+    """A `Curve`, once given each structure's capacity. It overwrites `level`."""
     level -= ln_median[:, None]
     return lognormal_hazard(level, beta)

@@ -12,7 +12,7 @@ from ..network.model import Network
 from ..options.base import OptionError
 from ..options.damage_options import ScenarioOptions
 from ..options.kinds import PythonObject
-from ..options.mode_options import FragilityOptions, ModeTable, read_mode_tables
+from ..options.mode_options import ModeOptions, ModeTable, read_mode_tables
 from ..reading.encoding import read_toml
 from ..reading.filters import select_rows
 from ..reading.paths import require_near
@@ -21,6 +21,9 @@ from ..support.language import tr
 from ..support.notes import Notes
 from ..support.text import describe_unknown, fold
 from .own_modes import FragilityMode, RateMode, check_own_mode
+
+ASSET_MODELS = ("bridges", "zones", "blockage", "closures")
+"""The modes that bring data of their own, and may need no earthquake."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,11 @@ class ModeRequest:
     """The analysis's options, with this mode's in place of the flags'."""
     only: tuple[str, ...] = ()
     is_listed: bool = False
+
+    @property
+    def asset_kind(self) -> str:
+        """What stands for this mode in the road model's rate, if anything."""
+        return {"bridges": "bridge", "zones": self.options.failure_kind}.get(str(self.model), "")
 
     def values(self, network: Network, notes: Notes) -> Values:
         """Reads this mode's options, on a network whose other links count as undamageable."""
@@ -54,7 +62,7 @@ class ModeRequest:
 def list_modes(options: ScenarioOptions, notes: Notes) -> list[ModeRequest]:
     """The flags' modes first. Each has a name of its own."""
     requests = [ModeRequest(model, model, options) for model in _imply_models(options)]
-    blank = {name: each.default for name, each in FragilityOptions.parameters().items()}
+    blank = {name: each.default for name, each in ModeOptions.parameters().items()}
     for number, entry in enumerate(_read_entries(options, notes), start=1):
         if isinstance(entry, PythonObject):
             mode = check_own_mode(entry.value)
@@ -65,9 +73,10 @@ def list_modes(options: ScenarioOptions, notes: Notes) -> list[ModeRequest]:
             continue
         if len(models := _imply_models(entry)) != 1:
             problem = tr(
-                "Failure mode {number} needs a key fragility, which is one of: {choices}.",
+                "Failure mode {number} needs just one of the keys bridges, failure_zones, "
+                "building_damage, closures and fragility, which is one of: {choices}.",
                 number=number,
-                choices=", ".join(FragilityOptions.parameters()["fragility"].choices),
+                choices=", ".join(ModeOptions.parameters()["fragility"].choices),
             )
             raise OptionError("failure_modes", problem)
         own = options.model_copy(update={name: getattr(entry, name) for name in blank})
@@ -86,14 +95,14 @@ def list_mode_files(options: ScenarioOptions) -> list[Path]:
     return []
 
 
-def _imply_models(options: FragilityOptions) -> list[str]:
+def _imply_models(options: ModeOptions) -> list[str]:
     if options.fragility:
-        return [options.fragility]
+        return [options.fragility, *options.asset_models]
     implied = {
         "critical": options.has_critical_distance or options.has_critical_pga,
         "lognormal": options.median is not None or options.node_median is not None,
     }
-    return [model for model, is_meant in implied.items() if is_meant]
+    return [model for model, is_meant in implied.items() if is_meant] + options.asset_models
 
 
 def _read_entries(options: ScenarioOptions, notes: Notes) -> tuple[ModeTable | PythonObject, ...]:

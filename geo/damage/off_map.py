@@ -20,7 +20,8 @@ def fill_off_map(
         np.isnan(ground).any(axis=1),
     )
     link_count = network.graph.link_count
-    off_map = np.bincount(points.element, outside, link_count + network.graph.node_count) > 0
+    element_count = link_count + network.graph.node_count
+    off_map = np.bincount(points.element, outside, element_count)[:element_count] > 0
     off_map[:link_count] &= network.damageable
     if off_map.any():
         links, nodes = np.split(off_map, [link_count])

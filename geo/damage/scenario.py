@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from ..network.model import Network
 from ..support.language import tr
 from ..support.notes import Notes
 from ..support.text import fold
+from .asset_list import AssetList
+from .assets import Assets
 from .failure_modes import CriticalDistance, FailureMode, Layout, Units
 
 _SMOOTH_NODES, _SHARP_NODES = 233, 5120
@@ -41,6 +43,7 @@ class Scenario:
     modes: Sequence[FailureMode]
     points: SamplePoints
     sites: ShakingSites
+    """Of the points, and then of each mode's spots."""
     scatter: Scatter | None
     doomed: Bools
     """The elements that are taken to fail because they lie off the hazard map."""
@@ -63,8 +66,22 @@ class Scenario:
     @cached_property
     def units(self) -> list[Units]:
         """Each mode's, in the order in which `model` lists their hazards."""
-        layout = Layout(self.points, self.sites.of_point, self.events)
-        return [mode.place(layout) for mode in self.modes]
+        ends = accumulate((len(mode.spots) for mode in self.modes), initial=len(self.points.xy))
+        site, *of_spots = np.split(self.sites.of_point, list(ends))
+        return [
+            mode.place(Layout(self.points, site, own, len(self.sites.xy), self.events))
+            for mode, own in zip(self.modes, of_spots, strict=False)
+        ]
+
+    @cached_property
+    def unit_rows(self) -> list[slice]:
+        """Where each mode's units lie among all."""
+        ends = accumulate((each.count for each in self.units), initial=0)
+        return [slice(*pair) for pair in pairwise(ends)]
+
+    @cached_property
+    def assets(self) -> AssetList:
+        return AssetList.of(self.network, self.modes, self.unit_rows, self.strengthen_mode)
 
     @cached_property
     def quadrature(self) -> Events:
@@ -76,24 +93,35 @@ class Scenario:
             count = _MOVING_SCATTER_NODES if moves else _SCATTER_NODES
         else:
             count = _SMOOTH_NODES if moves else 1
-        return Events.quadrature(count, scatter=self.scatter is not None)
+        model_nodes = 1
+        if any(mode.model_sigma for mode in self.modes):
+            model_nodes = 3 if moves else 5 if self.scatter else 11
+        return Events.quadrature(count, scatter=self.scatter is not None, model_nodes=model_nodes)
 
     def model(self, besides: Damage) -> FailureModel:
         """The modes, on top of failures that happen independently of them."""
         counts = [each.count for each in self.units]
         hazards = _Hazards(self.ground_motion, [each.hazards for each in self.units])
         placements = [
-            each.placement._replace(unit=each.placement.unit + first)
-            for each, first in zip(self.units, accumulate(counts, initial=0), strict=False)
+            each.placement._replace(unit=each.placement.unit + rows.start)
+            for each, rows in zip(self.units, self.unit_rows, strict=True)
         ]
         given = to_hazard(np.append(besides.link_survival, besides.node_survival) * ~self.doomed)
         chosen = fold(self.strengthen_mode)
+        # An asset is strengthened as itself, and not by way of the links that it stands on.
+        are_curable = [
+            chosen in ("", fold(mode.name)) and not isinstance(mode, Assets) for mode in self.modes
+        ]
+        are_assets = [
+            np.zeros(each.count, dtype=bool) if each.is_asset is None else each.is_asset
+            for each in self.units
+        ]
         return FailureModel(
             self.network.graph.link_count,
             hazards if len(self.quadrature) > 1 else _Unchanging(hazards(ANY_EVENT)),
             Placement.join(placements),
-            is_asset=np.zeros(sum(counts), dtype=bool),
-            is_curable=np.repeat([chosen in ("", fold(mode.name)) for mode in self.modes], counts),
+            is_asset=np.concatenate([np.empty(0, dtype=bool), *are_assets]),
+            is_curable=np.repeat(np.array(are_curable, dtype=bool), counts),
             curable=np.zeros_like(given) if chosen else given,
             lasting=given if chosen else np.zeros_like(given),
             cap=np.full(len(given), np.inf),
@@ -103,7 +131,8 @@ class Scenario:
         damage = ModalDamage.from_model(self.model(besides), self.quadrature)
         if damage.given_event:
             return self._show_rare_failures(damage, besides)
-        notes.assume(tr("Links and nodes fail independently of one another."))
+        if not damage.model.is_asset.any():
+            notes.assume(tr("Links and nodes fail independently of one another."))
         if damage.model.is_even:
             return Damage(damage.link_survival, damage.node_survival)
         return damage

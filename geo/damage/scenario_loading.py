@@ -14,8 +14,12 @@ from ..hazard.event_set import load_event_set
 from ..hazard.fault_plane import Position
 from ..hazard.hazard_maps import measure_of
 from ..hazard.law_choice import MEDIAN_ONLY_LAWS, choose_law, find_earthquake_type, note_limits
-from ..hazard.laws import Pwri, SiMidorikawa
-from ..hazard.magnitudes import name_magnitude, to_moment_magnitude
+from ..hazard.magnitudes import (
+    find_fault_kind,
+    name_magnitude,
+    suggest_earthquake,
+    to_moment_magnitude,
+)
 from ..hazard.measures import Measure
 from ..hazard.sample_points import SamplePoints
 from ..hazard.scatter import SCATTER_OPTIONS, Scatter, wants_scatter, warn_of_no_scatter
@@ -26,16 +30,13 @@ from ..options.base import OptionError
 from ..options.damage_options import DamageOptions, ScenarioOptions
 from ..options.hazard_kinds import JMA_CLASSES
 from ..options.hazard_options import ZoneOptions
+from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
-from .capacity import load_capacity
-from .critical_distances import CriticalDistanceModel, Skeleton, note_critical_distances
-from .failure_modes import CriticalDistance, FailureMode, Threshold
-from .fragility import load_lognormal
-from .mode_list import ModeRequest, list_modes
+from .failure_modes import CriticalDistance, FailureMode
+from .mode_list import ASSET_MODELS, ModeRequest, list_modes
+from .mode_loading import load_modes
 from .off_map import fill_off_map
-from .own_modes import load_own_mode
-from .repair_rates import load_repair_rate
 from .scenario import Scenario, list_measures
 from .unused import warn_of_unused_modes
 
@@ -51,8 +52,7 @@ def load_scenario(
 ) -> Scenario:
     """With `maps_shaking`, the law and Vs30 count as used even if no mode needs them."""
     if not options.has_earthquake:
-        values = Values(network, options, notes)
-        return _assemble(values, NoShaking(tr("the given chances")), [], False, read_builtin())
+        return _load_without_shaking(network, options, notes)
     if options.magnitude is not None:
         return load_fault_scenario(
             network, options, options.magnitude, options.rupture, notes, maps_shaking=maps_shaking
@@ -71,10 +71,11 @@ def load_scenario(
     usual: Measure = (
         "pgv" if options.hazard_map and measure_of(options) in ("pgv", "jma") else "pga"
     )
-    modes = _load_modes(network, requests, quake, usual, models, notes)
-    unused = _OF_ZONES | (set() if options.hazard_map else _OF_MAPS)
+    modes = load_modes(network, requests, quake, usual, models, notes)
+    shakes = bool(list_measures(modes))
+    scatters, unused = scatters and shakes, _OF_ZONES | (set() if options.hazard_map else _OF_MAPS)
     warn_of_unused_modes(options, requests, notes, also=unused | _unless(scatters))
-    if not scatters:
+    if shakes and not scatters:
         warn_of_no_scatter(notes, mapped=True)
     return _assemble(Values(network, options, notes), quake, modes, scatters, models)
 
@@ -93,16 +94,19 @@ def load_fault_scenario(
     requests, models = _require_modes(options, notes), load_models(options.models, notes)
     mw = to_moment_magnitude(magnitude, options, notes)
     events = load_event_set(network, options, mw, position, models, notes)
-    shakes = any(each.model != "critical" or each.options.has_critical_pga for each in requests)
-    scatters, by_distance = (
-        shakes and _scatters(options),
-        follows_critical_distances(options, notes),
-    )
-    default_law = "pwri" if by_distance and shakes else "si-midorikawa"
-    law = choose_law(options, default_law, models, notes if shakes or maps_shaking else Notes())
+    by_distance, own_notes = follows_critical_distances(options, notes), Notes()
+    if by_distance and options.has_critical_pga:
+        default_law = "pwri"
+    else:  # The road model was fitted with Morikawa & Fujiwara.
+        default_law = "morikawa-fujiwara" if _is_of_roads(requests) else "si-midorikawa"
+    law = choose_law(options, default_law, models, own_notes)
     name, kind = name_magnitude(magnitude, options), find_earthquake_type(options)
     quake = FaultEarthquake(name, events, law, kind, options.mechanism)
-    modes = _load_modes(network, requests, quake, "pga", models, notes, by_distance=by_distance)
+    modes = load_modes(network, requests, quake, "pga", models, notes, by_distance=by_distance)
+    shakes = bool(list_measures(modes)) or (by_distance and options.has_critical_pga)
+    scatters = shakes and _scatters(options, requests)
+    if shakes or maps_shaking:
+        notes.adopt(own_notes)
     unused = _OF_MAPS | _unless(scatters)
     if not maps_shaking:
         unused |= set() if quake.uses_vs30(list_measures(modes)) else _OF_GROUND
@@ -125,11 +129,69 @@ def follows_critical_distances(options: ScenarioOptions, notes: Notes) -> bool:
         return False
     if not options.has_critical_pga:
         return not options.segments
-    return not (options.segments or _scatters(options)) and options.attenuation in MEDIAN_ONLY_LAWS
+    return (
+        not (options.segments or _scatters(options, requests))
+        and options.attenuation in MEDIAN_ONLY_LAWS
+    )
 
 
-def _scatters(options: ScenarioOptions) -> bool:
-    is_new = options.attenuation not in MEDIAN_ONLY_LAWS or bool(options.failure_modes)
+def _load_without_shaking(network: Network, options: DamageOptions, notes: Notes) -> Scenario:
+    """The modes that need no earthquake, such as observed closures."""
+    quake, models, modes = (
+        NoShaking(tr("the given chances")),
+        load_models(options.models, notes),
+        [],
+    )
+    for request in (each for each in list_modes(options, notes) if each.model in ASSET_MODELS):
+        [mode] = load_modes(network, [request], quake, "pga", models, own_notes := Notes())
+        if mode.measure is None:
+            modes.append(mode)
+            notes.adopt(own_notes)
+        elif options.survival is None and options.damage_rate is None:
+            raise InputError(ask_for_earthquake(network, options))
+        else:
+            notes.warn(
+                tr(
+                    "The failure mode '{name}' needs an earthquake, and is left out.",
+                    name=mode.name,
+                )
+            )
+    return _assemble(Values(network, options, notes), quake, modes, False, models)
+
+
+def ask_for_earthquake(network: Network, options: DamageOptions) -> str:
+    question = tr(
+        "Say which earthquake: give --zone with --magnitude, --intensity or --hazard-map."
+    )
+    if options.zone is None:
+        return question
+    try:
+        planes = load_event_set(network, options, 7, None, read_builtin(), Notes()).planes
+    except InputError:
+        return question
+    length_km = sum(plane.length_km for plane in planes)
+    suggestion = suggest_earthquake(length_km, find_fault_kind(options))
+    return (
+        question
+        + " "
+        + tr(
+            "A fault {length:.3g} km long suggests about Mw {magnitude:g}.",
+            length=length_km,
+            magnitude=suggestion.magnitude,
+        )
+    )
+
+
+def _is_of_roads(requests: Sequence[ModeRequest]) -> bool:
+    return any(each.model in ("road", "cabinet-office", *ASSET_MODELS) for each in requests)
+
+
+def _scatters(options: ScenarioOptions, requests: Sequence[ModeRequest]) -> bool:
+    is_new = (
+        options.attenuation not in MEDIAN_ONLY_LAWS
+        or bool(options.failure_modes)
+        or _is_of_roads(requests)
+    )
     return wants_scatter(options, by_default=is_new)
 
 
@@ -143,79 +205,10 @@ def _require_modes(options: ScenarioOptions, notes: Notes) -> list[ModeRequest]:
     raise OptionError(
         "fragility",
         tr(
-            "Say how shaking breaks things: hazus, ala or isoyama for pipes; lognormal with "
+            "Say how shaking breaks things: road for roads; hazus, ala or isoyama for pipes; lognormal with "
             "--median; or critical with --critical-distance, --critical-pga or --borings."
         ),
     )
-
-
-def _load_modes(
-    network: Network,
-    requests: Sequence[ModeRequest],
-    quake: Earthquake,
-    usual: Measure,
-    models: Models,
-    notes: Notes,
-    *,
-    by_distance: bool = False,
-) -> list[FailureMode]:
-    """`usual` is the measure of a lognormal curve that names none."""
-    modes: list[FailureMode] = []
-    for request in requests:
-        own_notes = Notes()
-        with request.blamed():
-            name, model, values = request.name, request.model, request.values(network, own_notes)
-            if not isinstance(model, str):
-                modes.append(load_own_mode(model, values.network))
-            elif model == "critical":
-                modes += _load_critical(name, values, quake, models, by_distance=by_distance)
-            elif model == "lognormal":
-                modes.append(load_lognormal(name, values.options.shaking or usual, values))
-            else:
-                modes.append(load_repair_rate(name, model, values, models))
-        notes.adopt(own_notes, prefix=f"{name}: " if len(requests) > 1 else "")
-    if len(requests) > 1:
-        names = ", ".join(each.name for each in requests)
-        notes.assume(
-            tr("Given the shaking, these failure modes act independently: {names}.", names=names)
-        )
-    return modes
-
-
-def _load_critical(
-    name: str, values: Values, quake: Earthquake, models: Models, *, by_distance: bool
-) -> list[FailureMode]:
-    network, options, notes = values.network, values.options, values.notes
-    if options.has_critical_distance and not isinstance(quake, FaultEarthquake):
-        raise OptionError(
-            "critical_distance",
-            tr(
-                "Given shaking has no rupture to measure a critical distance from. Use --critical-pga."
-            ),
-        )
-    capacity, modes = load_capacity(values, models), list[FailureMode]()
-    if isinstance(quake, FaultEarthquake) and (by_distance or options.has_critical_distance):
-        law = quake.law if by_distance and options.has_critical_pga else None
-        assert isinstance(law, Pwri | SiMidorikawa | None)
-        note_critical_distances(law, notes)
-        events = quake.events
-        model = CriticalDistanceModel(
-            network,
-            Skeleton.of(network),
-            capacity,
-            events.planes[0],
-            events.area_law,
-            law,
-            quake.earthquake_type,
-        )
-        modes.append(CriticalDistance(name, model))
-    if options.has_critical_pga and not by_distance:
-        notes.assume(
-            tr("A link or node fails where the shaking reaches its bearable acceleration.")
-        )
-        weakness = 1 / capacity.pga_gal
-        modes.append(Threshold(name, weakness, np.flatnonzero(weakness[len(network.row) :, 0])))
-    return modes
 
 
 def _assemble(
@@ -223,21 +216,26 @@ def _assemble(
 ) -> Scenario:
     network, options, measures = values.network, values.options, list_measures(modes)
     is_map = getattr(options, "hazard_map", None) is not None
-    spacing_m = _MAP_SPACING_M if is_map else _ZONE_SPACING_M if measures else np.inf
+    spacing_m = np.inf if not measures else _MAP_SPACING_M if is_map else _ZONE_SPACING_M
     points = SamplePoints.of(
         network,
         np.array([node for mode in modes for node in mode.nodes], dtype=np.int64),
         spacing_m=spacing_m,
     )
-    ground = quake.read_ground(values, points, measures)
     doomed = np.zeros(network.graph.link_count + network.graph.node_count, dtype=bool)
-    if isinstance(quake, GivenEarthquake):
+    every = points.with_spots(
+        np.vstack([points.xy[:0], *(mode.spots for mode in modes)]), len(doomed)
+    )
+    ground = (
+        quake.read_ground(values, every, measures) if measures else np.empty((len(every.xy), 0))
+    )
+    if isinstance(quake, GivenEarthquake) and measures:
         known = ground[~np.isnan(ground).any(axis=1)]
         for measure, level in zip(measures, known.T, strict=True):
             report_shaking(level, measure, values.notes)
-        ground, doomed = fill_off_map(ground, points, quake, values)
+        ground, doomed = fill_off_map(ground, every, quake, values)
     scatter = Scatter.of(options, measures, models) if scatters else None
-    sites = ShakingSites.of(points.xy, ground, scatter.range_km if scatter else None)
+    sites = ShakingSites.of(every.xy, ground, scatter.range_km if scatter else None)
     if options.strengthen_mode:
         values.notes.assume(
             tr("Strengthening cures only the failure mode '{name}'.", name=options.strengthen_mode)

@@ -7,9 +7,6 @@ import numpy as np
 
 from ...reliability.arrays import Floats
 from ...reliability.damage import Damage
-from ..hazard.coefficients import read_builtin
-from ..hazard.event_set import load_event_set
-from ..hazard.magnitudes import find_fault_kind, suggest_earthquake
 from ..network.field_values import Values, keep_damageable, load_classes, read_field
 from ..network.model import Network
 from ..options.base import OptionError
@@ -18,15 +15,25 @@ from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
 from .edits import apply_edits
-from .scenario_loading import load_scenario
+from .mode_list import ASSET_MODELS, list_modes
+from .scenario import Scenario
+from .scenario_loading import ask_for_earthquake, load_scenario
 
 
 def load_damage(network: Network, options: DamageOptions, notes: Notes) -> Damage:
     """The damage that the options describe, with their what-if edits."""
-    damage = load_given_damage(network, options, notes)
-    if options.has_earthquake:
-        damage = load_scenario(network, options, notes).damage(damage, notes)
-    return apply_edits(network, damage, options, notes)
+    return load_damage_and_scenario(network, options, notes)[0]
+
+
+def load_damage_and_scenario(
+    network: Network, options: DamageOptions, notes: Notes
+) -> tuple[Damage, Scenario | None]:
+    """The scenario knows the failure modes and the assets. Given chances alone have none."""
+    damage, scenario = load_given_damage(network, options, notes), None
+    if options.has_earthquake or _has_assets(options):
+        scenario = load_scenario(network, options, notes)
+        damage = scenario.damage(damage, notes) if scenario.modes else damage
+    return apply_edits(network, damage, options, notes, scenario), scenario
 
 
 def load_given_damage(network: Network, options: DamageOptions, notes: Notes) -> Damage:
@@ -35,7 +42,8 @@ def load_given_damage(network: Network, options: DamageOptions, notes: Notes) ->
     nodes = _node_survival(network, options, notes)
     if not options.has_earthquake:
         links[network.damageable] = _link_survival(keep_damageable(network), options, notes)
-        notes.assume(tr("Links and nodes fail independently of one another."))
+        if not _has_assets(options):
+            notes.assume(tr("Links and nodes fail independently of one another."))
     if network.damageable.all():
         options.warn_of_unused({"equipment_survival"}, notes)
     else:
@@ -61,12 +69,16 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
     if (
         options.zone
         or options.fragility
-        or options.failure_modes
+        or any(
+            each.model not in ASSET_MODELS
+            for each in list_modes(options, Notes())
+            if each.is_listed
+        )
         or options.has_critical_distance
         or options.has_critical_pga
     ):
         if options.survival is None and options.damage_rate is None:
-            raise InputError(_ask_for_earthquake(network, options))
+            raise InputError(ask_for_earthquake(network, options))
         notes.assume(tr("The damage is as given, and comes from no fault zone or damage model."))
     else:
         parameters = options.parameters().values()
@@ -76,12 +88,19 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
         options.warn_of_unused({"nodes"}, notes)
     classes = load_classes(options.classes, notes)
     rate = options.damage_rate
-    if classes and not any(isinstance(value, str) for value in (options.survival, rate)):
+    if classes and not any(
+        isinstance(value, str) for value in (options.survival, rate, options.road_width)
+    ):
         raise OptionError(
             "classes", tr("Name the field that holds the classes with --survival or --damage-rate.")
         )
     if options.survival is not None:
         return spread_survival(network, options.survival, classes)
+    if rate is None and _has_assets(options):
+        notes.assume(
+            tr("Nothing else fails: no damage model or rate was given for the roads themselves.")
+        )
+        return np.ones(network.graph.link_count)
     if rate is None:
         raise InputError(tr("Say how links fail, with --survival or --damage-rate."))
     rates = (
@@ -92,27 +111,8 @@ def _link_survival(network: Network, options: DamageOptions, notes: Notes) -> Fl
     return np.exp(-np.where(network.length_km > 0, rates, 0) * network.length_km)
 
 
-def _ask_for_earthquake(network: Network, options: DamageOptions) -> str:
-    question = tr(
-        "Say which earthquake: give --zone with --magnitude, --intensity or --hazard-map."
-    )
-    if options.zone is None:
-        return question
-    try:
-        planes = load_event_set(network, options, 7, None, read_builtin(), Notes()).planes
-    except InputError:
-        return question
-    length_km = sum(plane.length_km for plane in planes)
-    suggestion = suggest_earthquake(length_km, find_fault_kind(options))
-    return (
-        question
-        + " "
-        + tr(
-            "A fault {length:.3g} km long suggests about Mw {magnitude:g}.",
-            length=length_km,
-            magnitude=suggestion.magnitude,
-        )
-    )
+def _has_assets(options: DamageOptions) -> bool:
+    return any(each.model in ASSET_MODELS for each in list_modes(options, Notes()))
 
 
 def _node_survival(network: Network, options: DamageOptions, notes: Notes) -> Floats:

@@ -40,7 +40,7 @@ def _override(table: Models, changes: Models, path: Path, place: tuple[str, ...]
         old = table.get(key, 0.0 if place and place[-1] in _OPEN_TABLES else None)
         if isinstance(old, dict) and isinstance(new, dict):
             merged[key] = _override(old, new, path, (*place, key))
-        elif _can_replace(old, new):
+        elif _can_replace(old, new) or (key == "sigma" and old and new == 0):
             merged[key] = new
         else:
             raise InputError(

@@ -22,6 +22,9 @@ LN10 = math.log(10)
 LEVEL_PER_LN: dict[Measure, float] = {"pga": 1.0, "pgv": 1.0, "jma": 2 / LN10}
 """How a level grows with ln(amplitude). Intensity is defined as twice a common logarithm."""
 
+CLASS_EDGES = (4.495, 4.995, 5.495, 5.995, 6.495)
+"""Where the JMA's classes 5− to 7 begin. It rounds instrumental intensity to two decimals first."""
+
 _QUADRATIC, _LINEAR = (-0.213, 2.603, 2.002), (2.262, 2.165)
 """JMA intensity against log10 PGV, above and below intensity 4 (Fujimoto & Midorikawa)."""
 _MERCALLI = {"pga": ((1.78, 1.55), (-1.60, 3.70)), "pgv": ((3.78, 1.47), (2.89, 3.16))}

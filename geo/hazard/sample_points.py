@@ -39,6 +39,20 @@ class SamplePoints:
             np.pad(along, (0, len(element) - len(link))),
         )
 
+    def with_spots(self, xy: Floats, element: int) -> SamplePoints:
+        """These points, and then others that belong to no link or node: `element` is past them all."""
+        more = (0, len(xy))
+        return SamplePoints(
+            np.vstack([self.xy, xy]),
+            np.pad(self.element, more, constant_values=element),
+            np.pad(self.along, more),
+        )
+
+    def spans(self) -> tuple[Floats, Floats]:
+        """The fractions between which lies the piece of link that each point stands for."""
+        half = 0.5 / np.bincount(self.element)[self.element]
+        return (self.along - half).round(12), (self.along + half).round(12)
+
     def fill_gaps(self, values: Floats) -> Floats:
         """Give each point whose value is NaN that of the nearest point with one."""
         filled, gap = values.copy(), np.isnan(values)

@@ -52,7 +52,7 @@ def _read_links(values: Values, points: SamplePoints) -> Floats:
     graph, links = values.network.graph, values.of_links("vs30", np.nan, positive=True)
     nodes = np.full(graph.node_count, np.nan)
     np.fmin.at(nodes, np.concatenate([graph.tail, graph.head]), np.tile(links, 2))
-    return points.fill_gaps(np.concatenate([links, nodes])[points.element])
+    return points.fill_gaps(np.concatenate([links, nodes, [np.nan]])[points.element])
 
 
 def _read_map(path: Path, values: Values, points: SamplePoints) -> Floats:

@@ -14,7 +14,7 @@ from ..support.errors import InputError
 from ..support.language import later, tr
 from ..support.notes import Notes
 from ..support.text import suggest
-from .hazard_kinds import is_map_file, is_written_out
+from .hazard_kinds import is_condition, is_map_file, is_written_out
 from .kinds import Kind, PythonObject
 
 REQUIRED: Any = ...
@@ -56,6 +56,8 @@ class Parameter(Wording):
             return False
         if self.kind.name == "zone":
             return not is_written_out(value)
+        if self.kind.name == "file_or_condition":
+            return not is_condition(value)
         return not (self.kind.name == "classes" and "=" in str(value))
 
     def move_files(self, value: Any, move: Callable[[str], str]) -> Any:

@@ -150,6 +150,17 @@ class SiteOptions(Options):
     )
 
 
+class NamingOptions(Options):
+    """Names for data that has none of its own."""
+
+    place_names: InputFile | None = site_option(
+        None,
+        "Place names",
+        "Points or areas with a name each. People in a mesh, and roads without a name, then go by "
+        "the nearest.",
+    )
+
+
 class SamplingOptions(Options):
     """How many damage states are drawn, and from which random numbers."""
 

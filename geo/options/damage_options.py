@@ -9,25 +9,24 @@ from .kinds import AmountOrField, ChanceOrField, FieldName, InputFile, Number
 from .mode_options import (
     CRITICAL,
     FRAGILITY,
-    FragilityOptions,
     ModeList,
+    ModeOptions,
     damage_option,
-    fragility_option,
 )
 
 SCENARIO_GROUPS = (EARTHQUAKE, SHAKING, CRITICAL, FRAGILITY)
 """Their options play no part where the damage is given outright."""
 
 
-class ScenarioOptions(FragilityOptions, ZoneOptions):
+class ScenarioOptions(ModeOptions, ZoneOptions):
     """A fault zone and the failure modes. The flags are shorthand for one mode of the list."""
 
-    failure_modes: ModeList | None = fragility_option(
+    failure_modes: ModeList | None = damage_option(
         None,
         "Failure modes",
         "Several ways of failing at once: a TOML file with a [[failure_modes]] table for each.",
     )
-    strengthen_mode: str | None = fragility_option(
+    strengthen_mode: str | None = damage_option(
         None,
         "Failure mode to strengthen",
         "Strengthening cures only the failure mode of this name. Default: all of them.",

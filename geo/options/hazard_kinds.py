@@ -28,6 +28,13 @@ JMA_CLASSES = {"5-": 4.75, "5+": 5.25, "6-": 5.75, "6+": 6.25, "7": 6.75}
 """The instrumental intensity that each class stands for. Those up to 4 are their own middles."""
 _STRONGEST_INTENSITY = 7.5
 _SIGNS = {"強": "+", "弱": "-", "upper": "+", "lower": "-", "−": "-", "ー": "-", "‐": "-", "–": "-"}
+_TERRAINS = {
+    "lowland": "lowland",
+    "低地": "lowland",
+    "平地": "lowland",
+    "hills": "hills",
+    "山地": "hills",
+}
 _MAP_FILE = re.compile(r"\.(tiff?|csv|tsv|txt|xlsx|zip|gz|shp|gpkg|geojson|json|fgb)(\|.*)?$", re.I)
 ZONE_LIMITS = {
     "strike": (-360, 360),
@@ -146,12 +153,31 @@ def _read_ground(value: Any) -> Path | float | str:
     return read_path(value) if is_map_file(value) else number_or_field(math.inf)(value)
 
 
+def _read_terrain(value: Any) -> Path | str:
+    if is_map_file(value):
+        return read_path(value)
+    return _TERRAINS.get(fold(value), str(value))
+
+
+def _read_file_or_condition(value: Any) -> Path | str:
+    return value if is_condition(value) else read_path(value)
+
+
+def is_condition(value: Any) -> bool:
+    """Whether a value is a condition such as bridge=yes, and so not a file's name."""
+    return isinstance(value, str) and bool({*fold(value)} & {*"=<>"}) and not is_map_file(value)
+
+
 def _read_law(value: Any, read_name: Callable[[Any], str]) -> str | PythonObject:
     if isinstance(value, PythonObject):
         return value
     return PythonObject(value) if hasattr(value, "ln_median") else read_name(value)
 
 
+Terrain = Annotated[Path | str, PlainValidator(_read_terrain), Kind("terrain", may_be_map=True)]
+FileOrCondition = Annotated[
+    Path | str, PlainValidator(_read_file_or_condition), Kind("file_or_condition", holds_path=True)
+]
 Intensity = Annotated[str | float, PlainValidator(_read_intensity), Kind("intensity")]
 GroundInput = Annotated[
     Path | float | str, PlainValidator(_read_ground), Kind("number_or_field", may_be_map=True)

@@ -9,6 +9,7 @@ from pydantic import PlainValidator
 
 from ..support.language import later, tr
 from .base import OptionError, Options, option
+from .hazard_kinds import FileOrCondition, Terrain
 from .kinds import (
     AmountOrField,
     Classes,
@@ -23,7 +24,9 @@ from .kinds import (
 )
 
 DAMAGE, CRITICAL, FRAGILITY = later("Damage"), later("Critical distances"), later("Fragility")
+ROADS = later("Bridges, slopes and closures")
 
+road_option = partial(option, group=ROADS)
 damage_option = partial(option, group=DAMAGE)
 critical_option = partial(option, group=CRITICAL)
 fragility_option = partial(option, group=FRAGILITY)
@@ -136,27 +139,41 @@ class CriticalOptions(Options):
 class FragilityOptions(CriticalOptions):
     """How the shaking of a scenario becomes a chance of failing."""
 
-    fragility: Literal["critical", "hazus", "ala", "isoyama", "lognormal"] | None = (
-        fragility_option(
-            None,
-            "Damage model",
-            "For a scenario or a hazard map. critical: failure at a critical distance or acceleration. "
-            "hazus, ala, isoyama: pipe repair rates. lognormal: a fragility curve.",
-        )
+    fragility: (
+        Literal["critical", "hazus", "ala", "isoyama", "lognormal", "road", "cabinet-office"] | None
+    ) = fragility_option(
+        None,
+        "Damage model",
+        "For a scenario or a hazard map. road: closures a km by intensity. cabinet-office: its "
+        "table of road damage. hazus, ala, isoyama: pipe repair rates. lognormal: a fragility "
+        "curve. critical: failure at a critical distance or acceleration.",
+    )
+    road_terrain: Terrain = fragility_option(
+        "lowland",
+        "Terrain of roads",
+        "For road: lowland or hills; a field that holds those words; or a file of polygons around "
+        "the hills. Roads in the hills close four times as often.",
+    )
+    national_roads: Conditions = fragility_option(
+        (),
+        "National highways",
+        "For cabinet-office: the roads that take its higher rates, such as highway=trunk.",
+        advanced=True,
     )
     material: FieldName | None = fragility_option(
         None, "Material field", "For hazus and isoyama, with values such as cast iron, DIP or 鋼管."
     )
     rate_factor: AmountOrField = fragility_option(
         1.0,
-        "Repair rate factor",
-        "Multiplies the repair rate, as K1 does in ala. A number or a field.",
+        "Damage rate factor",
+        "Multiplies the rate of repairs or closures, as K1 does in ala. A number or a field.",
         advanced=True,
     )
     break_share: Number | None = fragility_option(
         None,
         "Share of breaks",
-        "The share of repairs that cut the pipe. Default: 0.2 for hazus, otherwise 1.",
+        "The share of the damage that cuts a link. Default: 0.2 for hazus, 0.23 for cabinet-office, "
+        "otherwise 1.",
         advanced=True,
         gt=0,
         le=1,
@@ -201,7 +218,105 @@ class FragilityOptions(CriticalOptions):
     )
 
 
-class ModeTable(FragilityOptions):
+class ModeOptions(FragilityOptions):
+    """Everything that may describe a failure mode, the things that stand along a road included."""
+
+    bridges: FileOrCondition | None = road_option(
+        None,
+        "Bridges",
+        "A file of points or lines, or a condition on the roads, such as bridge=yes.",
+    )
+    bridge_year: FieldName | None = road_option(
+        None,
+        "Year of design",
+        "The bridges' field that holds it; those before 1980 are weak. Default: one called year or 架設年.",
+        layer="bridges",
+        rivals="bridge",
+    )
+    bridge_class: str | None = road_option(
+        None,
+        "Hazus class of bridges",
+        "In place of the year: a class from HWB1 to HWB28, or a field that holds one.",
+        advanced=True,
+        rivals="bridge",
+    )
+    bridge_median: AmountOrField | None = road_option(
+        None,
+        "Median capacity of bridges",
+        "In place of the year: your own lognormal curve, with the dispersion and the measure of "
+        "shaking that are given for lognormal. A number or a field.",
+        layer="bridges",
+        advanced=True,
+        rivals="bridge",
+    )
+    failure_zones: InputFile | None = road_option(
+        None,
+        "Failure zones",
+        "Polygons of slopes, liquefaction or flooding, with each one's chance in a field p_close; or "
+        "国土数値情報's 土砂災害警戒区域 as it is downloaded.",
+    )
+    failure_kind: Literal["slope", "liquefaction", "flood"] = road_option(
+        "slope",
+        "Kind of failure zone",
+        "Slopes spare bridges and tunnels, and take the place of the higher rate in the hills.",
+        advanced=True,
+    )
+    building_damage: InputFile | None = road_option(
+        None,
+        "Building damage",
+        "A mesh or GeoTIFF of the percentage of buildings destroyed, plus half of those half "
+        "destroyed. Their rubble blocks narrow streets.",
+        advanced=True,
+    )
+    building_field: FieldName | None = road_option(
+        None,
+        "Building damage field",
+        "Default: the only one.",
+        layer="building_damage",
+        advanced=True,
+    )
+    road_width: AmountOrField | None = road_option(
+        None, "Road width", "For building damage. A number or a field.", unit="m", advanced=True
+    )
+    closures: InputFile | None = road_option(
+        None, "Observed closures", "Points, lines or polygons where roads are known to be closed."
+    )
+    only_closures: Conditions = road_option(
+        (),
+        "Use only these closures",
+        "Keep those that match, such as status=closed.",
+        advanced=True,
+    )
+    structures: Conditions = road_option(
+        (),
+        "Bridges and tunnels",
+        "The roads with no hillside or building beside them: those that match any of these. "
+        "Default: those that a field bridge, tunnel or brunnel marks.",
+        advanced=True,
+    )
+    match_distance: Number = road_option(
+        30.0,
+        "Match within",
+        "A bridge or a closure farther than this from every road is listed, and closes none.",
+        unit="m",
+        advanced=True,
+        ge=0,
+        le=1000,
+    )
+
+    @property
+    def asset_models(self) -> list[str]:
+        """The modes that these options ask for by naming their data. None needs `fragility`."""
+        given = {
+            "bridges": self.bridges,
+            "zones": self.failure_zones,
+            "blockage": self.building_damage,
+            "closures": self.closures,
+        }
+        return [model for model, data in given.items() if data is not None]
+
+
+class ModeTable(ModeOptions):
     """One entry of `failure_modes`. Its keys are the flags' names, and it inherits none of them."""
 
     name: str | None = fragility_option(None, "Name", "What results call this failure mode.")

@@ -41,7 +41,7 @@ def read_places(
     """Like `read_points`, but areas and lines keep their shapes."""
     if not isinstance(given, Path):
         return _from_drawn(given, projection)
-    return _bring_in(_read_file(given, projection, crs, notes), projection, crs, notes)
+    return bring_in(_read_file(given, projection, crs, notes), projection, crs, notes)
 
 
 def read_every_point(
@@ -52,7 +52,7 @@ def read_every_point(
     if (unplaced := shapely.is_missing(features.shapes)).any():
         problem = tr("The row has no coordinates. Fill them in on every row, also in merged cells.")
         raise features.table.error(unplaced, tr("coordinates"), problem)
-    return reduce_to_points(_bring_in(features, projection, crs, notes), notes)
+    return reduce_to_points(bring_in(features, projection, crs, notes), notes)
 
 
 def reduce_to_points(features: Features, notes: Notes) -> Features:
@@ -73,9 +73,7 @@ def _read_file(path: Path, projection: Projection, crs: str | None, notes: Notes
     return features
 
 
-def _bring_in(
-    features: Features, projection: Projection, crs: str | None, notes: Notes
-) -> Features:
+def bring_in(features: Features, projection: Projection, crs: str | None, notes: Notes) -> Features:
     features = features.drop_shapeless(notes)
     if projection.is_local:
         own_crs = projection.source

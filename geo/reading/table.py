@@ -16,6 +16,7 @@ from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import name_some
 from ..support.text import fold, parse_number, suggest, tidy
+from . import mesh
 
 _NUMERALS = re.compile(r"[-+\d.,% ]*")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
@@ -31,6 +32,11 @@ _NAME_FIELDS = (
     "label",
     "id",
 )
+_OTHER_NAMES = (
+    "name:ja", "name_ja", "route", "道路名", "路線名称", "ref", "路線番号",
+    "集落名", "地区名", "町丁目名", "s_name", "地名", *mesh.FIELDS,
+)  # fmt: skip
+"""For the rows that have none of those."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +96,11 @@ class Table:
 
     def names(self, field: str | None = None) -> np.ndarray:
         """A name for each row, as written: from the field, a likely field, or its number."""
+        fallbacks = [] if field else [each for each in map(self.find, _OTHER_NAMES) if each]
         field = field or self.find(*_NAME_FIELDS)
         names = np.array([f"#{number}" for number in self.numbering], dtype=object)
-        if field:
-            codes, values = self._distinct(field)
+        for each in filter(None, [*reversed(fallbacks), field]):
+            codes, values = self._distinct(each)
             written = [value.strip() if isinstance(value, str) else tidy(value) for value in values]
             given = np.array(written, dtype=object)[codes]
             names = np.where(given == "", names, given)

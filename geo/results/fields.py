@@ -31,6 +31,7 @@ _LABELS = {
     # Damage
     "pgv_cms": later("Peak velocity (cm/s)"),
     "jma": later("JMA intensity"),
+    "asset": later("Id"),
     # Isolation
     "cut_freq": later("Cut frequency"),
     "cut_before": later("Cut frequency without your changes"),

@@ -28,6 +28,17 @@ def format_share(share: float, error: float) -> str:
     return f"{format_estimate(100 * share, 100 * error)} %"
 
 
+def format_chance_roughly(chance: float) -> str:
+    """A chance for a list of places: in whole percent, or to one digit if it is below 1 %.
+
+    >>> [format_chance_roughly(each) for each in (0.2371, 0.00342, 0.998)]
+    ['24 %', '0.3 %', '99.8 %']
+    """
+    if 0.01 <= chance <= 0.99 or chance in (0, 1):
+        return f"{100 * chance:.0f} %"
+    return f"{100 * chance:.1g} %" if chance < 0.01 else format_percent(chance)
+
+
 def format_figure(figure: Estimate) -> str:
     """An estimate with its standard error, or at least three digits of a value that has none.
 

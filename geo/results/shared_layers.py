@@ -1,8 +1,5 @@
 """Layers and sentences that several analyses share."""
 
-import numpy as np
-
-from ...reliability.arrays import Ints
 from ..network.model import Network
 from ..sites.placement import Sites
 from ..support.language import tr
@@ -23,11 +20,6 @@ def source_layer(network: Network, sources: Sites) -> Layer:
     return Layer(
         "sources", tr("Sources"), sources.to_features(network.projection), style, "triangle"
     )
-
-
-def name_links(network: Network, links: Ints) -> np.ndarray:
-    """Each link's street or pipe name, or its feature number where it has none."""
-    return network.table.take(network.row[links]).names()
 
 
 def describe_sampling(samples: int) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...reliability.arrays import Ints
+from ..hazard.measures import CLASS_EDGES
 from ..support.language import tr
 from ..support.text import format_percent
 
@@ -19,6 +20,8 @@ RAMP = ("#b8c4cc", "#f2c74b", "#f08c2e", "#d6453d", "#8f1d68", "#2d0b59")
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#5d3a9b")
 """For things that differ but have no order. The first six are Okabe and Ito's."""
 NEUTRAL, NO_VALUE = RAMP[0], "#2a9db5"
+_RANK_COLOURS = (RAMP[5], RAMP[3], RAMP[1])
+
 RISK_BREAKS = (0.001, 0.01, 0.05, 0.2, 0.5)
 
 
@@ -84,10 +87,8 @@ def style_risk(field: str, title: str, *, missing: str | None = None) -> Ranges:
 
 
 def style_intensity(field: str, title: str) -> Ranges:
-    """Colour instrumental intensity by the JMA's classes, which it rounds to two decimals first."""
-    style = style_ranges(
-        field, title, (4.495, 4.995, 5.495, 5.995, 6.495), missing=tr("off the map")
-    )
+    """Colour instrumental intensity by the JMA's classes."""
+    style = style_ranges(field, title, CLASS_EDGES, missing=tr("off the map"))
     labels = (tr("4 or less"), tr("5 lower"), tr("5 upper"), tr("6 lower"), tr("6 upper"), "7")
     classes = (
         each._replace(label=label) for each, label in zip(style.swatches, labels, strict=False)
@@ -122,6 +123,22 @@ def style_ranges(
         for label, step in zip(labels, steps[::-1] if low_is_bad else steps, strict=True)
     ]
     return Ranges(field, title, edges, (*swatches, Swatch(missing or tr("no value"), NO_VALUE)))
+
+
+def style_ranks(count: int, *, missing: str | None = None) -> Ranges:
+    """The first, middle and last thirds of a plan, all drawn heavier than the network."""
+    thirds = [third for third in np.array_split(np.arange(1, count + 1), 3) if len(third)]
+    swatches = [
+        Swatch(f"{third[0]} – {third[-1]}" if len(third) > 1 else str(third[0]), colour, weight)
+        for third, colour, weight in zip(thirds, _RANK_COLOURS, (4, 3.5, 3), strict=False)
+    ]
+    breaks = tuple(float(third[-1]) for third in thirds[:-1])
+    return Ranges(
+        "rank",
+        tr("Priority"),
+        breaks,
+        (*swatches, Swatch(missing or tr("not chosen"), NEUTRAL, 0.7)),
+    )
 
 
 def choose_breaks(largest: float) -> tuple[float, ...]:

@@ -90,7 +90,7 @@ def warn_of_unservable(network: Network, sites: Attachment, notes: Notes) -> Non
                 weight=round(supply.weight[lost].sum(), 2),
                 total=round(supply.weight.sum(), 2),
                 unit=sites.unit,
-                names=name_some(names, limit=5),
+                names=name_some(dict.fromkeys(names), limit=5),
             )
         )
     if (

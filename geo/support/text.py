@@ -11,6 +11,10 @@ from .language import tr
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf")
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_ERAS = {
+    "明治": 1867, "m": 1867, "大正": 1911, "t": 1911, "昭和": 1925, "s": 1925,
+    "平成": 1988, "h": 1988, "令和": 2018, "r": 2018,
+}  # fmt: skip
 
 
 def tidy(value: object) -> str:
@@ -45,6 +49,19 @@ def parse_number(value: object, *, decimal_comma: bool = False) -> float | None:
     if not _NUMBER.fullmatch(text):
         return None
     return float(text) / 100 if percent else float(text)
+
+
+def parse_year(value: object) -> int | None:
+    """Read a year, also from a date or a Japanese era, or give None.
+
+    >>> [parse_year(text) for text in ("1975", "1975-04-01", "昭和50年", "S50.3", "平成元年", "50")]
+    [1975, 1975, 1975, 1975, 1989, None]
+    """
+    text = fold(value).replace("元", "1")
+    if year := re.match(r"(1[6-9]|20)\d\d(?:$|\D|\d{4}$)", text):
+        return int(year[0][:4])
+    era = re.match(r"(\D+?)\.? ?(\d{1,2})(?!\d)", text)
+    return _ERAS[era[1]] + int(era[2]) if era and era[1] in _ERAS else None
 
 
 def split_list(text: str) -> list[str]:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints, Words
+from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import Chunk, map_chunks
 from ..connectivity.components import Components
 from ..damage import Damage
@@ -18,8 +20,9 @@ from ..distribution import Distribution
 from ..estimates import Mean, share_error
 from ..graph import Graph
 from ..progress import Progress
-from ..states import count_states
+from ..states import States, count_states
 from ..supply import Supply
+from .attribution import blame_pieces
 from .dendrogram import Dendrogram
 from .pairs import Counts, count_joined_pairs
 
@@ -28,6 +31,21 @@ MAX_PLACES = 4_000
 """All pairs are compared for up to this many places."""
 LANDMARKS = 1_500
 """In a larger network, all pairs are compared for this many of its nodes."""
+
+
+_BLAMED_CHUNKS = 4
+
+
+class Variant(NamedTuple):
+    """The same states, with some pieces always open and others always closed."""
+
+    open: Bools
+    closed: Bools
+
+    def apply_to(self, states: States) -> States:
+        link_up = states.link_up.copy()
+        link_up[self.open], link_up[self.closed] = states.present, 0
+        return States(link_up, states.node_up, states.size)
 
 
 class _Observed(NamedTuple):
@@ -40,6 +58,8 @@ class _Observed(NamedTuple):
     cut_off: Floats
     joined_places: Counts
     joined_demands: Counts
+    variants: list[Floats]
+    blame: csr_array | None
 
 
 @dataclass
@@ -60,6 +80,10 @@ class Tally:
     component_counts: Counter[int] = field(default_factory=Counter)
     cut_off: Mean = field(default_factory=Mean)
     cut_off_distribution: Distribution = field(default_factory=Distribution)
+    variants: list[Mean] = field(default_factory=list)
+    """The demand cut off in each `Variant`."""
+    blame: csr_array | None = None
+    """That of `blame_pieces` over the first few chunks, where groups of demands were given."""
 
     @property
     def samples(self) -> int:
@@ -82,6 +106,10 @@ class Tally:
         self.component_counts.update(observed.components.tolist())
         self.cut_off.add(observed.cut_off)
         self.cut_off_distribution.add(observed.cut_off)
+        for mean, cut_off in zip(self.variants, observed.variants, strict=True):
+            mean.add(cut_off)
+        if observed.blame is not None:
+            self.blame = observed.blame if self.blame is None else self.blame + observed.blame
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +149,8 @@ def sample_isolation(
     pair_demands: bool = False,
     baseline: Damage | None = None,
     precision: float | None = None,
+    groups: Ints | None = None,
+    variants: Sequence[Variant] = (),
 ) -> Isolation:
     """Sample at least `samples` states, and go on until `Tally.precision` meets `precision`.
 
@@ -128,7 +158,7 @@ def sample_isolation(
     cuts or pairs of a given state.
     """
     places = np.empty(0, dtype=np.int64) if places is None else places
-    observers = [_Observer(graph, damage, supply, places, pair_demands)]
+    observers = [_Observer(graph, damage, supply, places, pair_demands, groups, variants)]
     if baseline:
         observers.append(_Observer(graph, baseline, supply, places[:0], pair_demands=False))
     tallies = [observer.start_tally() for observer in observers]
@@ -163,8 +193,16 @@ class _Observer:
     """Measures one chunk at a time under one damage."""
 
     def __init__(
-        self, graph: Graph, damage: Damage, supply: Supply | None, places: Ints, pair_demands: bool
+        self,
+        graph: Graph,
+        damage: Damage,
+        supply: Supply | None,
+        places: Ints,
+        pair_demands: bool,
+        groups: Ints | None = None,
+        variants: Sequence[Variant] = (),
     ) -> None:
+        self._groups, self._variants = groups, variants
         self._graph, self._damage, self._supply = graph, damage, supply
         self._components = Components(graph, damage, places=places)
         self._place_count = len(places)
@@ -180,16 +218,20 @@ class _Observer:
         pairs = [count * (count - 1) // 2 for count in (self._place_count, demands)]
         sizes = (links, links, nodes, *pairs)
         cut, apart, reached, places, sites = (np.zeros(size, dtype=np.int64) for size in sizes)
-        return Tally(cut, apart, reached, places, sites)
+        return Tally(cut, apart, reached, places, sites, variants=[Mean() for _ in self._variants])
 
     def __call__(self, chunk: Chunk) -> _Observed:
         reached, cut_off = np.empty(0, dtype=np.uint16), np.empty(0)
-        joined_demands = np.empty(0, dtype=np.uint16)
+        joined_demands, variants, blame = np.empty(0, dtype=np.uint16), [], None
         if supply := self._supply:
             states, pieces = self._damage.draw_split(chunk, supply.split)
             if len(supply.sources):
                 words = supply.reach(pieces)
                 reached, cut_off = _count(words), supply.weigh_cut_off(words, pieces)
+                for changed in (variant.apply_to(pieces) for variant in self._variants):
+                    variants.append(supply.weigh_cut_off(supply.reach(changed), changed))
+                if self._groups is not None and chunk.index < _BLAMED_CHUNKS:
+                    blame = blame_pieces(supply, self._groups, pieces, words)
             if self._demand_components:
                 labels = self._demand_components(pieces).labels
                 joined_demands = count_joined_pairs(labels, supply.split.graph.node_count)
@@ -204,4 +246,6 @@ class _Observer:
             cut_off,
             count_joined_pairs(labelling.labels, self._graph.node_count),
             joined_demands,
+            variants,
+            blame,
         )

@@ -16,7 +16,8 @@ from .retrofit_problem import Plan, Problem
 def buy_worst_links(problem: Problem, badness: Floats) -> Plan:
     """Take links from the worst down, each with the whole candidate that it belongs to."""
     worst = np.zeros(len(problem.cost) + 1)
-    np.maximum.at(worst, problem.candidate, badness)
+    link, candidate, share = problem.blame
+    np.maximum.at(worst, candidate, badness[link] * share)
     return buy_in_order(problem, worst[:-1])
 
 

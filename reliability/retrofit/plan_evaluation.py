@@ -79,7 +79,7 @@ def count_passes(problem: Problem) -> int:
 
 def needs_solver(problem: Problem, samples: int, progress: Progress) -> bool:
     """Whether this is a reliability that the solver can solve, or that samples cannot."""
-    if not problem.all_or_nothing or problem.damage.given_event:
+    if not problem.all_or_nothing or problem.damage.on_pieces(problem.split).given_event:
         return False
     now = _assess(problem, 0, progress, ())
     return now.exact or min(now.value, now.failure.value) * samples < _FEWEST_HITS
@@ -113,7 +113,7 @@ def buy_most_important(problem: Problem, seed: int, progress: Progress) -> Plan:
         rise = np.nan_to_num(found.value) * (strongest - question["damage"].link_survival)
         # Links in series multiply the reliability, so their logarithms add up.
         gain = np.log1p(rise / (found.reliability.value or 1))
-        gain = problem.add_up(np.bincount(problem.split.link, gain).astype(np.float64))
+        gain = np.bincount(problem.piece_candidate + 1, gain, len(problem.cost) + 1)[1:]
         for candidate in np.argsort(-gain / problem.divisor(problem.cost), kind="stable").tolist():
             if gain[candidate] > 0 and problem.price((*plan, candidate)) <= problem.allowance:
                 plan = (*plan, candidate)

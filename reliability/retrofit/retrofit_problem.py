@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..connectivity.components import Components
-from ..damage import Damage
+from ..damage import Damage, to_hazard
 from ..graph import Graph
-from ..split import Split, split_links
+from ..modal_damage import ModalDamage
+from ..split import Split, set_assets_apart, split_links
 from ..states import States
 from ..supply import Supply
 
@@ -20,6 +22,12 @@ Plan = tuple[int, ...]
 NO_CANDIDATE = -1
 """As an index it names the spare last entry of a `Problem.mask`."""
 _ROUNDING = 1 + 1e-12
+
+
+class AssetsForSale(NamedTuple):
+    unit: Ints
+    """Each one's unit in the damage's failure model."""
+    upgraded: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +49,17 @@ class Problem:
     budget: float
     supply: Supply | None = None
     all_or_nothing: bool = False
+    assets: AssetsForSale | None = None
+    """The last candidates, one each. Give them with `with_assets`."""
+
+    def with_assets(self, assets: AssetsForSale, cost: Floats) -> Problem:
+        """Assets are strengthened by themselves, so each gets pieces of its own in `split`."""
+        problem = replace(self, assets=assets, cost=np.append(self.cost, cost))
+        if self.supply:
+            return replace(
+                problem, supply=replace(self.supply, split=problem._set_apart(self.split))
+            )
+        return problem
 
     @property
     def allowance(self) -> float:
@@ -52,11 +71,34 @@ class Problem:
         """The graph on which states are scored."""
         if self.supply:
             return self.supply.split
-        return split_links(self.graph, np.empty(0, dtype=np.int64), np.empty(0))[0]
+        whole = split_links(self.graph, np.empty(0, dtype=np.int64), np.empty(0))[0]
+        return self._set_apart(whole) if self.assets else whole
 
     @cached_property
     def piece_candidate(self) -> Ints:
-        return self.candidate[self.split.link]
+        of_links = self.candidate[self.split.link]
+        if self.assets is None or self.split.asset is None:
+            return of_links
+        order = self.assets.unit.argsort()
+        position = order[np.searchsorted(self.assets.unit[order], self.split.asset)]
+        return np.where(self.split.asset < 0, of_links, self.first_asset + position)
+
+    @property
+    def first_asset(self) -> int:
+        return len(self.cost) - (len(self.assets.unit) if self.assets else 0)
+
+    @cached_property
+    def blame(self) -> tuple[Ints, Ints, Floats]:
+        """Links, the candidates on them, and the share of the link's failures that each accounts for."""
+        if self.assets is None:
+            return np.arange(self.graph.link_count), self.candidate, np.ones(self.graph.link_count)
+        hazard = to_hazard(self.damage.on_pieces(self.split).link_survival.clip(1e-12))
+        link = self.split.link
+        pairs, pair = np.unique(
+            np.column_stack([link, self.piece_candidate]), axis=0, return_inverse=True
+        )
+        share = np.bincount(pair.ravel(), hazard / np.bincount(link, hazard).clip(1e-300)[link])
+        return pairs[:, 0], pairs[:, 1], share.astype(np.float64)
 
     @cached_property
     def strongest(self) -> Damage:
@@ -64,7 +106,13 @@ class Problem:
         return self.strengthened(tuple(np.flatnonzero(self.cost <= self.allowance)))
 
     def strengthened(self, plan: Plan) -> Damage:
-        return self.damage.clip_links(low=self.upgraded * self.mask(plan)[self.candidate])
+        damage, chosen = self.damage, self.mask(plan)
+        if self.assets and (bought := chosen[self.first_asset : -1]).any():
+            assert isinstance(damage, ModalDamage)
+            damage = damage.strengthen_assets(
+                self.assets.unit[bought], self.assets.upgraded[bought]
+            )
+        return damage.clip_links(low=self.upgraded * chosen[self.candidate])
 
     def mask(self, plan: Plan) -> Bools:
         """Which candidates a plan holds, and a last False for NO_CANDIDATE."""
@@ -80,12 +128,19 @@ class Problem:
         return np.maximum(cost, 1e-15 * (self.budget or 1))
 
     def add_up(self, per_link: Floats) -> Floats:
-        """The total over each candidate's links."""
-        return np.bincount(self.candidate + 1, per_link, len(self.cost) + 1)[1:].astype(np.float64)
+        """The total over each candidate's links, by its `blame` for them."""
+        link, candidate, share = self.blame
+        return np.bincount(candidate + 1, per_link[link] * share, len(self.cost) + 1)[1:].astype(
+            np.float64
+        )
 
     def score(self, states: States) -> Floats:
         """The score of each state of `split`."""
         if not self.supply:
+            if self.assets:  # The nodes between a link's pieces are no components.
+                first = np.flatnonzero(np.diff(self.split.link, prepend=-1))
+                link_up = np.bitwise_and.reduceat(states.link_up, first)
+                states = States(link_up, states.node_up[: self.graph.node_count], states.size)
             return -self.components(states).components.astype(np.float64)
         cut_off = self.supply.weigh_cut_off(self.supply.reach(states), states)
         return (cut_off == 0).astype(np.float64) if self.all_or_nothing else -cut_off
@@ -93,6 +148,14 @@ class Problem:
     @cached_property
     def components(self) -> Components:
         return Components(self.graph, self.damage)
+
+    def _set_apart(self, split: Split) -> Split:
+        assert self.assets
+        assert isinstance(self.damage, ModalDamage)
+        model = self.damage.model
+        rows = model.placement.take(np.isin(model.placement.unit, self.assets.unit))
+        rows = rows.on_pieces(split, model.is_asset)
+        return set_assets_apart(split, rows.element, rows.unit)
 
 
 def join_all(split: Split, places: Ints) -> Supply:

@@ -9,8 +9,8 @@ from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
 from ...results.charts import Curves, Series
 from ...results.formatting import errors_of, tabulate, values_of
+from ...results.naming import name_links
 from ...results.result import Layer, MapView, Result, Sheet
-from ...results.shared_layers import name_links
 from ...results.styles import PALETTE, style_ranges
 from ...support.language import tr
 from ...support.notes import name_some

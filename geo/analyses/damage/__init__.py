@@ -1,12 +1,12 @@
 """How hard does it shake, and what does that break?"""
 
-from ...options.common import NetworkOptions, SamplingOptions, site_option
+from ...options.common import NamingOptions, NetworkOptions, SamplingOptions, site_option
 from ...options.damage_options import DamageOptions
 from ...support.language import later
 from .. import Analysis, run_in
 
 
-class DamageMapOptions(SamplingOptions, DamageOptions, NetworkOptions):
+class DamageMapOptions(SamplingOptions, NamingOptions, DamageOptions, NetworkOptions):
     sites_crs: str | None = site_option(
         None, "Coordinate system of sites", "Only where their file names none.", advanced=True
     )

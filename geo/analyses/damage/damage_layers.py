@@ -7,6 +7,7 @@ import numpy as np
 from ....reliability.arrays import Floats
 from ....reliability.failure_statistics import FailureStatistics
 from ...damage.scenario import Scenario
+from ...results.naming import name_mode
 from ...results.result import Layer, MapView, Result
 from ...results.styles import style_risk
 from ...support.language import tr
@@ -27,7 +28,7 @@ def add_failure_layers(
     for number, name in enumerate(names, start=1):
         columns[f"p_mode{number}"] = statistics.chance[number]
         columns[f"mode{number}_err"] = statistics.chance_error[number]
-        labels[f"p_mode{number}"] = f"{title}: {name}"
+        labels[f"p_mode{number}"] = f"{title}: {name_mode(name)}"
 
     count, style = network.graph.link_count, style_risk("p_fail", title)
     links = network.link_frame(**{key: each[:count] for key, each in columns.items()}, **medians)

@@ -1,7 +1,6 @@
 """Counting the failures, and putting the result together."""
 
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -11,16 +10,20 @@ from ....reliability.modal_damage import ModalDamage
 from ....reliability.progress import Progress
 from ...damage.edits import apply_edits
 from ...damage.failure_modes import AlongLinks, GivenChances
+from ...damage.road_closures import RoadClosures
 from ...damage.scenario import Scenario
 from ...damage.scenario_loading import load_scenario
 from ...damage.survival import load_given_damage
 from ...network.model import Network
 from ...results.formatting import format_figure, tabulate
+from ...results.naming import Gazetteer, name_mode
 from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Result, Sheet, summarise
 from ...support.language import tr
 from ...support.notes import Notes
 from . import DamageMapOptions
+from .asset_report import add_assets
+from .calibration import add_fit, add_intensity_table, is_observed
 from .damage_layers import add_failure_layers
 from .shaking_layers import add_shaking, read_medians
 
@@ -30,21 +33,23 @@ def run(network: Network, options: DamageMapOptions, notes: Notes, progress: Pro
     model = edited = scenario.model(Damage.of(network.graph, 1.0))
     if options.has_edits:
         whole = ModalDamage.from_model(model, scenario.quadrature)
-        edited = apply_edits(network, whole, options, notes).model
+        edited = apply_edits(network, whole, options, notes, scenario).model
         notes.assume(
             tr(
                 "Your changes show in each link's chance of failing, but not in the figures by mode "
                 "or the counts."
             )
         )
-    starts = list(accumulate((each.count for each in scenario.units), initial=0))
+    has_model = not all(map(is_observed, scenario.modes))
     progress.stage(tr("Sampling damage"))
     statistics = describe_failures(
         model,
         edited,
         [
-            ModeUnits(slice(*starts[at : at + 2]), each.repairs)
-            for at, each in enumerate(scenario.units)
+            ModeUnits(rows, units.repairs, not (has_model and is_observed(mode)))
+            for mode, units, rows in zip(
+                scenario.modes, scenario.units, scenario.unit_rows, strict=True
+            )
         ],
         scenario.quadrature,
         rupture_moves=bool(scenario.events and scenario.events.moves),
@@ -57,7 +62,14 @@ def run(network: Network, options: DamageMapOptions, notes: Notes, progress: Pro
     result = _report_counts(scenario, statistics)
     add_failure_layers(result, scenario, statistics, medians)
     if medians:
-        add_shaking(result, scenario, medians, statistics.chance[0, : network.graph.link_count])
+        add_shaking(result, scenario, medians)
+        add_intensity_table(result, scenario, statistics)
+    add_assets(result, scenario, statistics, Gazetteer.load(network, options, notes))
+    if has_model and any(map(is_observed, scenario.modes)):
+        add_fit(result, scenario, statistics, options, notes)
+        notes.assume(
+            tr("Observed closures show on the map as certain, and are not in the expected count.")
+        )
     return result
 
 
@@ -71,9 +83,11 @@ def _load_with_given(network: Network, options: DamageMapOptions, notes: Notes) 
         is_rate[: network.graph.link_count] = network.damageable & (given.link_survival > 0)
     modes = list(scenario.modes)
     if options.damage_rate is not None:
-        modes.append(GivenChances("damage_rate", np.where(is_rate, survival, 1), is_rate=True))
+        modes.append(
+            GivenChances("damage_rate", None, np.where(is_rate, survival, 1), is_rate=True)
+        )
     if (survival[~is_rate] < 1).any() or not modes:
-        modes.append(GivenChances("survival", np.where(is_rate, 1, survival), is_rate=False))
+        modes.append(GivenChances("survival", None, np.where(is_rate, 1, survival), is_rate=False))
     return replace(scenario, modes=modes, doomed=np.zeros_like(is_rate))
 
 
@@ -81,7 +95,10 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
     total, *of_modes = statistics.expected
     spread, links = LossRange.of(statistics.counts), scenario.network.graph.link_count
     of_pipes = all(isinstance(mode, AlongLinks) and mode.is_of_pipes for mode in scenario.modes)
-    unit = tr("repairs") if of_pipes else tr("failures")
+    of_roads = len(scenario.assets) or any(
+        isinstance(mode, RoadClosures) for mode in scenario.modes
+    )
+    unit = tr("repairs") if of_pipes else tr("closures") if of_roads else tr("failures")
     columns = {
         "number": (tr("Number"), np.arange(1, len(of_modes) + 1)),
         "mode": (tr("Failure mode"), [mode.name for mode in scenario.modes]),
@@ -114,7 +131,7 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
     )
     if len(of_modes) > 1:
         shares = (
-            f"{mode.name} {format_figure(each)}"
+            f"{name_mode(mode.name)} {format_figure(each)}"
             for mode, each in zip(scenario.modes, of_modes, strict=True)
         )
         result.sentences.append(tr("By failure mode: {counts}.", counts="; ".join(shares)))

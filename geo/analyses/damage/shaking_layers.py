@@ -12,7 +12,7 @@ from ...hazard.measures import MEASURES, to_value
 from ...hazard.sample_points import SamplePoints
 from ...network.field_values import Values
 from ...options.damage_options import DamageOptions
-from ...results.result import Layer, MapView, Result, Sheet
+from ...results.result import Layer, MapView, Result
 from ...results.styles import Plain, Swatch, style_intensity
 from ...support.language import tr
 from ...support.notes import Notes
@@ -43,22 +43,11 @@ def read_medians(scenario: Scenario, options: DamageOptions, notes: Notes) -> di
     }
 
 
-def add_shaking(
-    result: Result, scenario: Scenario, medians: dict[str, Floats], p_fail: Floats
-) -> None:
+def add_shaking(result: Result, scenario: Scenario, medians: dict[str, Floats]) -> None:
     network, title = scenario.network, tr("Median JMA intensity")
     style, features = style_intensity("jma", title), network.link_frame(**medians)
     result.layers.append(Layer("shaking", tr("Shaking"), features, style))
     result.maps.insert(1, MapView("shaking", f"{title}: {scenario.earthquake.name}", ("shaking",)))
-    group = style.classify(features)
-    met = np.unique(group)
-    columns = {
-        "intensity": (title, [style.swatches[each].label for each in met]),
-        "length_km": (tr("Length (km)"), np.bincount(group, network.length_km)[met]),
-        "links": (tr("Links"), np.bincount(group)[met]),
-        "failed_links": (tr("Links expected to fail"), np.bincount(group, p_fail)[met]),
-    }
-    result.sheets.append(Sheet.of("intensity", tr("The network by intensity"), columns))
     if not np.isnan(intensity := medians["jma"]).all():
         result.sentences.insert(
             1,

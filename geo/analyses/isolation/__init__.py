@@ -1,14 +1,20 @@
 """Which places does an earthquake turn into islands?"""
 
 from ...options.base import option
-from ...options.common import NetworkOptions, SamplingOptions, SiteOptions, sampling_option
+from ...options.common import (
+    NamingOptions,
+    NetworkOptions,
+    SamplingOptions,
+    SiteOptions,
+    sampling_option,
+)
 from ...options.damage_options import DamageOptions
-from ...options.kinds import Number
+from ...options.kinds import Conditions, Number
 from ...support.language import later
 from .. import Analysis, run_in
 
 
-class IsolationOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOptions):
+class IsolationOptions(SamplingOptions, NamingOptions, SiteOptions, DamageOptions, NetworkOptions):
     threshold: Number = option(
         0.1,
         "Tolerated chance of separation",
@@ -16,6 +22,13 @@ class IsolationOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOptio
         "this chance.",
         ge=0,
         lt=1,
+    )
+    minor_roads: Conditions = option(
+        (),
+        "Minor roads",
+        "The result says how much it depends on the roads that match. Default, with a road model: "
+        "those that a field highway or road_class calls minor.",
+        advanced=True,
     )
     matrix: bool = option(
         False,

@@ -9,8 +9,8 @@ from ....reliability.supply import Supply
 from ...network.model import Network
 from ...results.charts import Tree
 from ...results.group_outlines import outline_groups
+from ...results.naming import Gazetteer, name_links, name_nodes
 from ...results.result import Detail, Layer, MapView, Result, Sheet
-from ...results.shared_layers import name_links
 from ...results.styles import style_risk
 from ...support.language import tr
 from ...support.notes import Notes
@@ -34,9 +34,11 @@ class Islands(Detail):
         end[split.graph.tail[inside]] = np.where(near_tail, graph.tail[link], graph.head[link])
         self._demand = np.bincount(end[supply.demands], supply.weight, graph.node_count)
 
-    def add_to(self, result: Result, threshold: float, notes: Notes) -> None:
+    def add_to(
+        self, result: Result, threshold: float, notes: Notes, places: Gazetteer | None
+    ) -> None:
         area = self._tree.cut(threshold)
-        between = self._rank_links(area)
+        between = self._rank_links(area, places)
         result.layer("nodes").features.insert(1, "area_no", area)
         result.layers.append(self.outline(threshold))
         result.sheets.insert(0, between)
@@ -92,8 +94,12 @@ class Islands(Detail):
     def chart(self, threshold: float) -> Tree:
         branches, linkage = self._tree.main_branches(_MOST_BRANCHES)
         leaves = [
-            tr("node {node} (group of {size:,})", node=node, size=self._tree.size[node])
-            for node in branches[1:]
+            tr("{name} (group of {size:,})", name=name, size=self._tree.size[node])
+            for node, name in zip(
+                branches[1:],
+                name_nodes(self._network, np.array(branches[1:], dtype=np.int64)),
+                strict=True,
+            )
         ]
         return Tree(
             "dendrogram",
@@ -104,7 +110,7 @@ class Islands(Detail):
             threshold,
         )
 
-    def _rank_links(self, area: Ints) -> Sheet:
+    def _rank_links(self, area: Ints, places: Gazetteer | None) -> Sheet:
         network, tally = self._network, self._isolation.tally
         tail, head = area[network.graph.tail], area[network.graph.head]
         links = np.flatnonzero(tail != head)
@@ -112,7 +118,7 @@ class Islands(Detail):
         demand = np.bincount(area, self._demand)
         columns = {
             "rank": (tr("Rank"), np.arange(1, len(links) + 1)),
-            "name": (tr("Name"), name_links(network, links)),
+            "name": (tr("Name"), name_links(network, links, places)),
             "cut_freq": (tr("Cut frequency"), tally.cut[links] / tally.samples),
             "cut_err": (tr("Standard error"), share_error(tally.cut[links], tally.samples)),
             "demand": (tr("Demand in the smaller area"), demand[np.maximum(tail, head)[links]]),

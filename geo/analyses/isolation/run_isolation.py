@@ -4,8 +4,9 @@ from ....reliability.arrays import Floats
 from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Isolation, choose_places, sample_isolation
 from ....reliability.progress import Progress
-from ...damage.survival import load_damage
+from ...damage.survival import load_damage, load_damage_and_scenario
 from ...network.model import Network
+from ...results.naming import Gazetteer
 from ...results.result import Layer, MapView, Result, summarise
 from ...results.shared_layers import describe_sampling
 from ...results.styles import style_risk
@@ -14,16 +15,29 @@ from ...support.language import tr
 from ...support.notes import Notes
 from ...support.text import format_estimate
 from . import IsolationOptions
+from .causes import Causes
 from .cut_off import add_cut_off
+from .day_after import add_day_after
 from .histogram import add_histogram
 from .islands import Islands
 from .matrix import add_matrix, wants_matrix
+from .minor_roads import add_minor_roads, list_variants
+from .roads_cut_off import add_roads, find_road_chances
+from .settlements import Settlements, add_settlements
 
 
 def run(network: Network, options: IsolationOptions, notes: Notes, progress: Progress) -> Result:
-    damage = load_damage(network, options, notes)
+    damage, scenario = load_damage_and_scenario(network, options, notes)
     baseline = load_damage(network, options.without_edits(), notes) if options.has_edits else None
     sites = attach_sites(network, options, notes)
+    causes = Causes(network, sites, damage, scenario, Gazetteer.load(network, options, notes))
+    settlements, variants = None, list_variants(causes, options, notes) if sites.sources else []
+    if sites.sources and sites.demands:
+        settlements = Settlements.of(
+            sites.demands, causes.places, by_name=bool(options.demand_name)
+        )
+    if not sites.sources:
+        options.warn_of_unused({"minor_roads"}, notes)
     with_matrix = wants_matrix(len(sites.supply.demands), options)
 
     progress.stage(tr("Sampling damage"))
@@ -38,13 +52,26 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
         pair_demands=with_matrix and sites.demands is not None,
         baseline=baseline,
         precision=options.precision,
+        groups=settlements.of_demand if settlements else None,
+        variants=variants,
     )
     progress.stage(tr("Finding the isolated areas"))
-    result = _report_components(network, isolation, damage.average_link_survival, notes)
+    columns = {"survival": damage.average_link_survival}
+    if sites.sources:
+        columns |= find_road_chances(sites.supply, isolation.tally)
+    result = _report_components(network, isolation, columns, notes)
     add_cut_off(result, network, isolation, sites, notes)
+    if sites.sources:
+        add_roads(result, network)
+    if variants:
+        add_minor_roads(result, isolation.tally, sites.unit, notes)
     add_histogram(result, isolation)
     result.detail = Islands(network, isolation, sites.supply)
-    result.detail.add_to(result, options.threshold, notes)
+    result.detail.add_to(result, options.threshold, notes, causes.places)
+    if settlements:
+        add_settlements(result, settlements, isolation.tally, causes, notes)
+    if sites.sources and "closure" in causes.kinds:
+        add_day_after(result, causes, notes)
     if with_matrix:
         add_matrix(result, isolation, sites)
     result.sentences.append(describe_sampling(isolation.tally.samples))
@@ -52,14 +79,14 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
 
 
 def _report_components(
-    network: Network, isolation: Isolation, survival: Floats, notes: Notes
+    network: Network, isolation: Isolation, more: dict[str, Floats], notes: Notes
 ) -> Result:
     tally, undamaged = isolation.tally, int(network.component.max()) + 1
     components = tally.components.estimate()
     columns = {
         "cut_freq": tally.cut / tally.samples,
         "cut_err": share_error(tally.cut, tally.samples),
-        "survival": survival,
+        **more,
     }
     result = Result(
         network.projection,

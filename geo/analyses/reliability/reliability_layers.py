@@ -8,8 +8,8 @@ from shapely.ops import substring
 from ....reliability.exact import Importance
 from ....reliability.exact.detours import RestrictedNetwork
 from ....reliability.exact.weakest import WeakestTerminal
+from ...results.naming import name_links
 from ...results.result import Layer, MapView, Result, Sheet
-from ...results.shared_layers import name_links
 from ...results.styles import (
     NEUTRAL,
     PALETTE,

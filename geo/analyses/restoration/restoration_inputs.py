@@ -14,7 +14,7 @@ from ...network.model import Network
 from ...options.base import OptionError
 from ...options.kinds import describe_range
 from ...reading.table import Table
-from ...results.shared_layers import name_links
+from ...results.naming import name_links
 from ...sites.attachment import Attachment, attach_sites, warn_of_unservable
 from ...sites.placement import Sites, locate_sites
 from ...support.language import tr

@@ -9,8 +9,9 @@ from ....reliability.arrays import Floats
 from ....reliability.estimates import ColumnMeans, share_error
 from ....reliability.restoration.restoration_result import RestorationResult, Times
 from ...network.model import Network
+from ...results.naming import name_links
 from ...results.result import Layer, MapView, Result, Sheet
-from ...results.shared_layers import name_links, plain_links, source_layer
+from ...results.shared_layers import plain_links, source_layer
 from ...results.styles import PALETTE, Plain, Ranges, Swatch, choose_breaks, style_ranges
 from ...support.language import tr
 from ...support.notes import Notes

@@ -3,14 +3,14 @@
 from typing import Literal
 
 from ...options.base import REQUIRED, option
-from ...options.common import NetworkOptions, SamplingOptions, SiteOptions
+from ...options.common import NamingOptions, NetworkOptions, SamplingOptions, SiteOptions
 from ...options.damage_options import DamageOptions
 from ...options.kinds import AmountOrField, Conditions, Number
 from ...support.language import later
 from .. import Analysis, run_in
 
 
-class RetrofitOptions(SamplingOptions, SiteOptions, DamageOptions, NetworkOptions):
+class RetrofitOptions(SamplingOptions, NamingOptions, SiteOptions, DamageOptions, NetworkOptions):
     budget: Number = option(
         REQUIRED,
         "Budget",

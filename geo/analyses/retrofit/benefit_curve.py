@@ -7,9 +7,10 @@ from ....reliability.retrofit.planning import BenefitCurve, Retrofit
 from ....reliability.retrofit.retrofit_problem import Problem
 from ...results.charts import Curves, Series
 from ...results.result import Layer, MapView, Result, Sheet, summarise
+from ...results.styles import style_ranks
 from ...support.language import tr
 from .objectives import Objective
-from .ranking import CandidateLookup, style_ranks
+from .ranking import CandidateLookup
 
 
 def add_comparison(

@@ -9,7 +9,9 @@ import pandas as pd
 
 from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.damage import Damage
+from ....reliability.modal_damage import ModalDamage
 from ....reliability.retrofit.retrofit_problem import NO_CANDIDATE
+from ...damage.scenario import Scenario
 from ...network.model import Network
 from ...options.base import OptionError
 from ...reading.filters import select_rows
@@ -17,6 +19,7 @@ from ...support.errors import InputError
 from ...support.language import tr
 from ...support.notes import Notes, name_some
 from . import RetrofitOptions
+from .asset_candidates import AssetCandidates
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,28 +30,45 @@ class Candidates:
     cost: Floats
     upgraded: Floats
     """For each link: its survival once strengthened, or 0 where it is not for sale."""
+    assets: AssetCandidates | None = None
+    """They follow the features in the search's numbering."""
 
 
 def list_candidates(
-    network: Network, damage: Damage, options: RetrofitOptions, notes: Notes
+    network: Network,
+    damage: Damage,
+    scenario: Scenario | None,
+    options: RetrofitOptions,
+    notes: Notes,
 ) -> Candidates:
     """Only features that can fail, and may be chosen, need a cost and a strengthened survival."""
-    weak = damage.link_survival < 1
-    rows = _with_namesakes(network, weak, _allowed(network, options, notes))
+    weak, allowed, for_sale = damage.link_survival < 1, _allowed(network, options, notes), None
+    if scenario and len(assets := scenario.assets):
+        assert isinstance(damage, ModalDamage)
+        for_sale = AssetCandidates.list(
+            network, assets, damage, allowed[network.row], options, notes
+        )
+        for_sale = for_sale if len(for_sale.chosen) else None
+        weak &= damage.model.has_curable[: len(weak)]
+        # Strengthening such a feature would be buying its asset.
+        allowed[
+            network.row[assets.stretches.link[assets.follows_links[assets.stretches.owner]]]
+        ] = False
+    rows = _with_namesakes(network, weak, allowed)
     upgraded = _read_per_row(network, rows, options.upgraded_survival, high=1)[network.row]
     if isinstance(options.upgraded_survival, str):
         upgraded = np.where(rows[network.row], upgraded**network.share, 0)
     # Under a shared event, even a link that beats the upgrade on average has its bad days.
-    to_beat = 0 if damage.given_event else damage.link_survival
+    to_beat = 0 if damage.given_event or isinstance(damage, ModalDamage) else damage.link_survival
     helped = weak & (upgraded > to_beat)
-    if not rows.any():
+    if not (rows.any() or for_sale):
         raise InputError(
             tr(
                 "None of the features that may be chosen can fail, so there is nothing to "
                 "strengthen. Check the damage settings and --only-candidates."
             )
         )
-    if not helped.any():
+    if not (helped.any() or for_sale):
         raise OptionError(
             "upgraded_survival",
             tr("No link would be stronger than it is now. Give a higher value."),
@@ -70,7 +90,7 @@ def list_candidates(
             survival=options.upgraded_survival,
         )
     )
-    return Candidates(of_row, ids, cost, upgraded)
+    return Candidates(of_row, ids, cost, upgraded, for_sale)
 
 
 def _allowed(network: Network, options: RetrofitOptions, notes: Notes) -> Bools:
@@ -81,7 +101,7 @@ def _allowed(network: Network, options: RetrofitOptions, notes: Notes) -> Bools:
         notes.assume(tr("Features that may be chosen: {count:,}.", count=int(allowed.sum())))
     edited = [*options.strengthen, *options.close, *(options.set_survival or ())]
     if edited:
-        allowed[network.row[network.links_of(edited)]] = False
+        allowed[np.isin(network.feature_ids, edited)] = False
         notes.assume(tr("Features with what-if changes are not chosen."))
     if (nameless := allowed & (network.feature_ids == "")).any():
         notes.warn(
@@ -102,9 +122,9 @@ def _with_namesakes(network: Network, links: Bools, allowed: Bools) -> Bools:
 
 def _read_per_row(network: Network, rows: Bools, given: float | str, *, high: float) -> Floats:
     values = np.zeros(len(rows))
-    if isinstance(given, str):
+    if isinstance(given, str) and rows.any():
         values[rows] = network.table.take(rows).numbers(given, high=high)
-    else:
+    elif rows.any():
         values[rows] = given
     return values
 

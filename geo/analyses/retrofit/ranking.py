@@ -2,65 +2,110 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
+from shapely.ops import substring
 
-from ....reliability.arrays import Floats, Ints
+from ....reliability.arrays import Floats
 from ....reliability.retrofit.planning import Retrofit
 from ....reliability.retrofit.retrofit_problem import Plan, Problem
 from ...network.model import Network
+from ...results.asset_layers import mark_assets
+from ...results.naming import Gazetteer, name_assets, name_links
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import plain_links
-from ...results.styles import NEUTRAL, RAMP, Ranges, Swatch
+from ...results.styles import style_ranks
+from ...sites.stretches import Stretches
 from ...support.language import tr
 from .candidates import Candidates
 from .objectives import Objective
 
-_RANK_COLOURS = (RAMP[5], RAMP[3], RAMP[1])
-
 
 @dataclass(frozen=True, eq=False)
 class CandidateLookup:
-    """Turns the search's candidate numbers back into features."""
+    """Turns the search's candidate numbers back into features and assets."""
 
     network: Network
     candidates: Candidates
     problem: Problem
+    places: Gazetteer | None
 
     @cached_property
-    def _rows(self) -> dict[int, Ints]:
-        of_row = pd.Series(self.candidates.of_row)
-        return of_row.groupby(of_row).indices
+    def _stretches(self) -> Stretches:
+        """What each candidate covers."""
+        links = np.flatnonzero(self.problem.candidate >= 0)
+        covered = [Stretches.of_links(self.problem.candidate[links], links)]
+        if for_sale := self.candidates.assets:
+            rows = for_sale.assets.stretches
+            rows = rows.take(np.isin(rows.owner, for_sale.chosen))
+            covered.append(
+                rows._replace(
+                    owner=self.problem.first_asset + np.searchsorted(for_sale.chosen, rows.owner)
+                )
+            )
+        return Stretches.join(*covered)
 
     @cached_property
-    def _names(self) -> np.ndarray:
-        return self.network.table.names()
+    def ids(self) -> np.ndarray:
+        """As `--strengthen` takes them."""
+        for_sale = self.candidates.assets
+        return np.append(
+            self.candidates.ids, for_sale.assets.ids[for_sale.chosen] if for_sale else []
+        )
+
+    @cached_property
+    def length_km(self) -> Floats:
+        rows = self._stretches
+        return np.bincount(rows.owner, rows.length_km(self.network), len(self.ids)).astype(float)
+
+    @cached_property
+    def _asset_names(self) -> np.ndarray:
+        for_sale = self.candidates.assets
+        assert for_sale
+        return name_assets(self.network, for_sale.assets, self.places)[for_sale.chosen]
+
+    def cover(self, plan: Plan) -> Stretches:
+        """What a plan covers, in its order. Each row's owner is its place in the plan."""
+        place = np.full(len(self.ids), -1)
+        place[list(plan)] = np.arange(len(plan))
+        rows = self._stretches._replace(owner=place[self._stretches.owner])
+        return rows.take(np.argsort(rows.owner, kind="stable")[np.count_nonzero(rows.owner < 0) :])
 
     def features(self, plan: Plan) -> list[int]:
-        numbering = self.network.table.numbering
-        return [int(numbering[row]) for candidate in plan for row in self._rows[candidate]]
+        """Those that are strengthened, or that a strengthened asset stands on."""
+        rows = self.cover(plan)
+        row = self.network.row[rows.link]
+        return list(
+            dict.fromkeys(self.network.table.numbering[row[np.lexsort((row, rows.owner))]].tolist())
+        )
 
     def name(self, candidate: int) -> str:
-        return self._names[self._rows[candidate][0]]
+        if candidate >= self.problem.first_asset:
+            return self._asset_names[candidate - self.problem.first_asset]
+        links = self.cover((candidate,)).link
+        return name_links(self.network, links[[self.network.row[links].argmin()]], self.places)[0]
 
     def label(self, candidate: int) -> str:
-        """Its id, with its street name if it has one."""
-        own, name = self.candidates.ids[candidate], self.name(candidate)
-        return own if name == own or name.startswith("#") else f"{own} ({name})"
+        """Its name, with the id that tells it from the rest of its street."""
+        own, name = self.ids[candidate], self.name(candidate)
+        if name == own or name.startswith("#"):
+            return own
+        return name if own in name else f"{name} ({own})"
 
     def draw(self, plan: Plan, **per_candidate: Floats) -> gpd.GeoDataFrame:
         """A plan's links in its order, with their `rank` and these columns of the plan."""
-        place = np.full(len(self.problem.cost) + 1, -1)
-        place[list(plan)] = np.arange(len(plan))
-        place = place[self.problem.candidate]
-        links = np.argsort(place, kind="stable")[np.count_nonzero(place < 0) :]
-        columns = {name: values[place[links]] for name, values in per_candidate.items()}
-        network = self.network.keep_links(links)
-        return network.link_frame(link=links, rank=place[links] + 1, **columns)
+        rows = self.cover(plan)
+        columns = {name: values[rows.owner] for name, values in per_candidate.items()}
+        network = self.network.keep_links(rows.link)
+        shapes = network.shapes.copy()
+        for at in np.flatnonzero((rows.start < rows.end) & (rows.end - rows.start < 1)):
+            shapes[at] = substring(shapes[at], rows.start[at], rows.end[at], normalized=True)
+        return replace(network, shapes=shapes).link_frame(
+            link=rows.link, rank=rows.owner + 1, **columns
+        )
 
 
 def add_ranking(
@@ -72,22 +117,29 @@ def add_ranking(
         columns = {field: sheet.rows[key].to_numpy() for field, key in fields.items()}
         features = lookup.draw(plan, **columns)
         result.layers.append(Layer("chosen", sheet.title, features, style_ranks(len(plan))))
+    if (for_sale := lookup.candidates.assets) and len(
+        at := np.flatnonzero(np.array(plan) >= lookup.problem.first_asset)
+    ):
+        chosen, style = (
+            for_sale.chosen[np.array(plan)[at] - lookup.problem.first_asset],
+            style_ranks(len(plan)),
+        )
+        title, names = tr("Bridges, zones and closures"), sheet.rows["name"].to_numpy()[at]
+        result.layers.append(
+            mark_assets(
+                lookup.network,
+                for_sale.assets,
+                chosen,
+                "assets",
+                title,
+                style,
+                rank=at + 1,
+                name=names,
+            )
+        )
     result.layers.append(plain_links(lookup.network))
     result.sheets.append(sheet)
-    result.maps.append(MapView("map", sheet.title, ("network", "chosen", "sources")))
-
-
-def style_ranks(count: int) -> Ranges:
-    """The first, middle and last thirds of a plan, all drawn heavier than the network."""
-    thirds = [third for third in np.array_split(np.arange(1, count + 1), 3) if len(third)]
-    swatches = [
-        Swatch(f"{third[0]} – {third[-1]}" if len(third) > 1 else str(third[0]), colour, weight)
-        for third, colour, weight in zip(thirds, _RANK_COLOURS, (4, 3.5, 3), strict=False)
-    ]
-    breaks = tuple(float(third[-1]) for third in thirds[:-1])
-    return Ranges(
-        "rank", tr("Priority"), breaks, (*swatches, Swatch(tr("not chosen"), NEUTRAL, 0.7))
-    )
+    result.maps.append(MapView("map", sheet.title, ("network", "chosen", "assets", "sources")))
 
 
 def _tabulate(lookup: CandidateLookup, retrofit: Retrofit, objective: Objective) -> Sheet:
@@ -102,9 +154,9 @@ def _tabulate(lookup: CandidateLookup, retrofit: Retrofit, objective: Objective)
     after_key = "cut_off_after" if objective.name == "served" else "after"
     columns = {
         "rank": (tr("Priority"), np.arange(1, len(plan) + 1)),
-        "id": (tr("Feature"), lookup.candidates.ids[plan]),
+        "id": (tr("Feature"), lookup.ids[plan]),
         "name": (tr("Name"), [lookup.name(candidate) for candidate in plan]),
-        "length_km": (tr("Length (km)"), problem.add_up(lookup.network.length_km)[plan]),
+        "length_km": (tr("Length (km)"), lookup.length_km[plan]),
         "survival": (tr("Survival now"), survival[plan]),
         "cost": (tr("Cost"), problem.cost[plan]),
         "spent": (tr("Cost so far"), problem.cost[plan].cumsum()),
@@ -113,6 +165,6 @@ def _tabulate(lookup: CandidateLookup, retrofit: Retrofit, objective: Objective)
         after_key: (tr(objective.figure), after),
         f"{after_key}_error": (tr("Standard error"), after_error),
     }
-    if problem.damage.given_event:
+    if problem.damage.given_event or problem.assets:
         del columns["survival"]  # Its links fail together, so their product would mislead.
     return Sheet.of("ranking", tr("Features to strengthen"), columns)

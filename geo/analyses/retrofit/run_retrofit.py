@@ -4,10 +4,11 @@ import numpy as np
 
 from ....reliability.progress import Progress
 from ....reliability.retrofit.planning import Retrofit, plan_retrofit
-from ....reliability.retrofit.retrofit_problem import Problem
-from ...damage.survival import load_damage
+from ....reliability.retrofit.retrofit_problem import AssetsForSale, Problem
+from ...damage.survival import load_damage_and_scenario
 from ...network.model import Network
 from ...options.base import OptionError
+from ...results.naming import Gazetteer
 from ...results.result import Result, summarise, summarise_demand
 from ...results.shared_layers import source_layer
 from ...sites.attachment import Attachment, attach_sites
@@ -25,10 +26,10 @@ _SMALL_REMAINDER = 0.01
 
 
 def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Progress) -> Result:
-    damage = load_damage(network, options, notes)
+    damage, scenario = load_damage_and_scenario(network, options, notes)
     sites = attach_sites(network, options, notes)
     objective = choose_objective(options.objective, network, sites, notes)
-    candidates = list_candidates(network, damage, options, notes)
+    candidates = list_candidates(network, damage, scenario, options, notes)
     problem = Problem(
         network.graph,
         damage,
@@ -39,7 +40,10 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         objective.supply,
         all_or_nothing=objective.name == "reliability",
     )
-    lookup = CandidateLookup(network, candidates, problem)
+    if for_sale := candidates.assets:
+        units = for_sale.assets.unit[for_sale.chosen]
+        problem = problem.with_assets(AssetsForSale(units, for_sale.upgraded), for_sale.cost)
+    lookup = CandidateLookup(network, candidates, problem, Gazetteer.load(network, options, notes))
     _refuse_small_budget(lookup)
 
     progress.stage(tr("Choosing what to strengthen"))
@@ -83,16 +87,24 @@ def _report_plan(
     problem, curve = lookup.problem, retrofit.chosen
     before, (after, gain) = curve.evaluations[0].score, curve.final
     features, cost = lookup.features(curve.plan), problem.price(curve.plan)
-    links = problem.mask(curve.plan)[problem.candidate]
-    length_km = lookup.network.length_km[links].sum()
-    purchase = tr(
-        "Features to strengthen: {count:,} ({length:,.2f} km), costing {cost:,.10g} of a "
-        "budget of {budget:,.10g}.",
-        count=len(features),
-        length=length_km,
-        cost=float(f"{cost:.7g}"),
-        budget=problem.budget,
-    )
+    length_km = lookup.length_km[list(curve.plan)].sum()
+    facts = {"cost": float(f"{cost:.7g}"), "budget": problem.budget}
+    if assets := sum(each >= problem.first_asset for each in curve.plan):
+        purchase = tr(
+            "To strengthen: {assets:,} bridges, zones or closures and {count:,} stretches of road, "
+            "costing {cost:,.10g} of a budget of {budget:,.10g}.",
+            assets=assets,
+            count=len(curve.plan) - assets,
+            **facts,
+        )
+    else:
+        purchase = tr(
+            "Features to strengthen: {count:,} ({length:,.2f} km), costing {cost:,.10g} of a "
+            "budget of {budget:,.10g}.",
+            count=len(features),
+            length=length_km,
+            **facts,
+        )
     shown = {
         "before": objective.show(objective.read(before)),
         "after": objective.show(objective.read(after)),
@@ -109,8 +121,8 @@ def _report_plan(
         summary={
             "objective": objective.name,
             "chosen": features,
-            "chosen_ids": lookup.candidates.ids[list(curve.plan)].tolist(),
-            "chosen_links": int(links.sum()),
+            "chosen_ids": lookup.ids[list(curve.plan)].tolist(),
+            "chosen_links": len(np.unique(lookup.cover(curve.plan).link)),
             "length_km": length_km,
             "cost": cost,
             "budget": problem.budget,

@@ -1,0 +1,188 @@
+"""The named list that a prefecture needs: who is likely to be cut off, by what, and on which roads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import csr_array
+
+from ....reliability.arrays import Floats, Ints
+from ....reliability.estimates import share_error
+from ....reliability.isolation.component_sampling import Tally
+from ....reliability.isolation.reopening import find_cut_off
+from ...results.formatting import format_chance_roughly
+from ...results.naming import Gazetteer, name_links
+from ...results.result import Layer, MapView, Result, Sheet
+from ...results.styles import style_risk
+from ...sites.placement import Sites
+from ...support.language import tr
+from ...support.notes import Notes, name_some
+from .causes import Causes
+
+_MOST_ROADS, _LEAST_SHARE = 3, 0.05
+_NAMED_IN_A_SENTENCE = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Settlements:
+    of_demand: Ints
+    names: np.ndarray
+
+    @classmethod
+    def of(cls, demands: Sites, places: Gazetteer | None, *, by_name: bool) -> Settlements:
+        """By the nearest named place; or else by name, if the user chose that field; or by feature."""
+        if places:
+            nearest = places.nearest(shapely.get_coordinates(demands.points))
+            used, number = np.unique(nearest, return_inverse=True)
+            return cls(number, places.names[used])
+        number = pd.factorize(demands.names if by_name else demands.table.numbering)[0]
+        return cls(number, demands.names[np.unique(number, return_index=True)[1]])
+
+    def add_up(self, per_demand: Floats) -> Floats:
+        return np.bincount(self.of_demand, per_demand, len(self.names)).astype(float)
+
+
+def add_settlements(
+    result: Result, settlements: Settlements, tally: Tally, causes: Causes, notes: Notes
+) -> None:
+    sites, network = causes.sites, causes.network
+    supply = sites.supply
+    assert sites.demands and tally.blame is not None
+    # A place with nobody in it still has a chance.
+    share = (
+        supply.weight
+        + (settlements.add_up(supply.weight * supply.servable) == 0)[settlements.of_demand]
+    )
+
+    def average(per_demand: np.ndarray) -> Floats:
+        total = settlements.add_up(share * supply.servable)
+        return settlements.add_up(share * supply.servable * per_demand) / np.where(
+            total > 0, total, np.nan
+        )
+
+    reached = tally.reached[supply.demands]
+    chance, people = average(1 - reached / tally.samples), settlements.add_up(supply.weight)
+    expected = np.nan_to_num(chance) * settlements.add_up(supply.weight * supply.servable)
+    blame = tally.blame[:, :-1]
+    columns = {
+        "name": (tr("Settlement"), settlements.names),
+        "weight": (tr("People") if sites.counts_people else tr("Demand"), people.round(2)),
+        "p_cut_off": (tr("Chance of being cut off"), chance),
+        "cut_err": (tr("Standard error"), average(share_error(reached, tally.samples))),
+        "cause": (tr("Likeliest cause"), causes.name_likeliest(blame)),
+        "roads": (
+            tr("Roads that it hangs on"),
+            _list_roads(blame, tally.blame[:, [-1]].toarray()[:, 0], causes),
+        ),
+    }
+    for key, kind, heading in (
+        ("cut_now", "closure", tr("Cut off now")),
+        ("on_list", "slope", tr("Every way in passes a slope")),
+    ):
+        if kind in causes.kinds:
+            behind = find_cut_off(supply, causes.covers(kind).sum(axis=1) > 0)
+            columns[key] = (heading, average(behind) > 0.5)
+    order = np.lexsort((-people, -np.nan_to_num(chance, nan=-1).round(9)))
+    rows = {key: (heading, values[order]) for key, (heading, values) in columns.items()}
+    sheet = Sheet.of("settlement_list", tr("Settlements, likeliest to be cut off first"), rows)
+    result.sheets.insert(0, sheet)
+
+    xy = shapely.get_coordinates(sites.demands.points)
+    centres = np.column_stack(
+        [settlements.add_up(share * each) / settlements.add_up(share) for each in xy.T]
+    )
+    features = network.projection.make_features(
+        shapely.points(centres[order]), sheet.rows.to_dict("series")
+    )
+    title = tr("Chance of being cut off")
+    style = style_risk("p_cut_off", title, missing=tr("cut off even without damage"))
+    result.layers.append(
+        Layer("settlements", tr("Settlements"), features, style, labels=sheet.headings)
+    )
+    result.maps.insert(
+        1,
+        MapView(
+            "settlements",
+            tr("Settlements at risk"),
+            ("links", "settlements", "sources"),
+            faint=("links",),
+        ),
+    )
+    _describe(result, sheet.rows, expected[order], sites.unit)
+    _note_method(causes, notes)
+
+
+def _list_roads(blame: csr_array, lost: Floats, causes: Causes) -> np.ndarray:
+    """The roads most often blamed. Stretches of one name count together."""
+    link = causes.sites.supply.split.link
+    blamed = np.unique(blame.indices)
+    road, names = pd.factorize(name_links(causes.network, link[blamed], causes.places))
+    by_road = blame @ csr_array((np.ones(len(road)), (blamed, road)), (len(link), len(names)))
+    listed = []
+    for row, total in enumerate(lost):
+        here = slice(*by_road.indptr[row : row + 2])
+        weight, roads = by_road.data[here], by_road.indices[here]
+        most = np.lexsort((roads, -weight.astype(np.float32)))[:_MOST_ROADS]
+        listed.append("; ".join(names[roads[most[weight[most] >= _LEAST_SHARE * total]]]))
+    return np.array(listed, dtype=object)
+
+
+def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -> None:
+    def name(row: int) -> str:
+        chance = format_chance_roughly(rows["p_cut_off"][row])
+        size = (
+            f"{rows['weight'][row]:,.0f}"
+            if rows["weight"][row] >= 10
+            else f"{rows['weight'][row]:.2g}"
+        )
+        return tr(
+            "{name} ({size} {unit}, {chance})",
+            name=rows["name"][row],
+            size=size,
+            unit=unit,
+            chance=chance,
+        )
+
+    sentences, worst = [], np.argsort(-expected, kind="stable")[:_NAMED_IN_A_SENTENCE]
+    if len(worst := worst[expected[worst] > 0]) and len(rows) > 1:
+        sentences.append(
+            tr("The greatest expected losses are at {names}.", names=name_some(map(name, worst)))
+        )
+    if "on_list" in rows:
+        listed = rows[rows["on_list"]]
+        result.summary["settlements_on_list"] = len(listed)
+        sentences.append(
+            tr(
+                "Settlements whose every way in passes a slope zone, which is the Cabinet Office's "
+                "rule for a risk of isolation: {count:,}, with {size:,.0f} {unit}.",
+                count=len(listed),
+                size=listed["weight"].sum(),
+                unit=unit,
+            )
+        )
+    result.sentences[:0] = sentences
+
+
+def _note_method(causes: Causes, notes: Notes) -> None:
+    notes.assume(
+        tr(
+            "A settlement's chance is the mean over its demand. Its cause and its roads are those "
+            "that most often stood between it and a source in the first 2,000 or so samples."
+        )
+    )
+    if "slope" in causes.kinds:
+        notes.assume(
+            tr(
+                "The Cabinet Office's rule is known only second-hand. It is taken as met where most "
+                "of a settlement has no way in that avoids the slope zones."
+            )
+        )
+    elif causes.is_of_roads:
+        notes.assume(
+            tr(
+                "The Cabinet Office's rule for a risk of isolation needs slope zones, and was not applied."
+            )
+        )

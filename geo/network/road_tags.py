@@ -1,0 +1,77 @@
+"""What a road file's own fields say: which links are bridges, tunnels, minor roads or footways."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ...reliability.arrays import Bools, Ints
+from ..reading.table import Table
+from ..support.text import fold
+from .model import Network
+
+_KIND_FIELDS = ("brunnel", "structure", "構造", "道路状態")
+_WORDS = {
+    "bridge": {"bridge", "viaduct", "橋", "橋梁", "高架", "橋・高架"},
+    "tunnel": {"tunnel", "トンネル", "隧道"},
+}
+_NO = {"", "no", "false", "f", "n", "0", "none", "なし", "無"}
+_CLASS_FIELDS = ("highway", "road_class", "fclass", "class", "道路種別")
+_NOT_FOR_CARS = {
+    "footway", "steps", "track", "path", "cycleway", "pedestrian",
+    "bridleway", "corridor", "徒歩道", "石段",
+}  # fmt: skip
+_MINOR = {
+    "minor", "unclassified", "residential", "living_street", "service",
+    "road", "市町村道", "市区町村道", "林道", "農道", *_NOT_FOR_CARS,
+}  # fmt: skip
+
+
+def find_structures(network: Network, kind: str) -> Bools:
+    """The links that a usual field marks as a "bridge", or as a "tunnel"."""
+    table = network.table
+    marked = np.zeros(len(table), dtype=bool)
+    if field := table.find(kind):
+        marked |= ~_holds(table, field, _NO)
+    for field in filter(None, map(table.find, (*_KIND_FIELDS, *_CLASS_FIELDS))):
+        marked |= _holds(table, field, _WORDS[kind])
+    return marked[network.row]
+
+
+def propose_minor_roads(table: Table) -> str | None:
+    """The condition that picks the minor roads, if a field tells them from the others."""
+    return _propose(table, _MINOR)
+
+
+def propose_footways(table: Table) -> str | None:
+    """The condition that picks footways, steps and tracks, if there are any."""
+    return _propose(table, _NOT_FOR_CARS)
+
+
+def find_class_field(table: Table) -> str | None:
+    return table.find(*_CLASS_FIELDS)
+
+
+def join_links(network: Network, chosen: Bools, through: Bools | None = None) -> Ints:
+    """A number for each run of chosen links that meet, at any node or only at those of `through`."""
+    graph, links = network.graph, np.flatnonzero(chosen)
+    link, node = np.tile(np.arange(len(links)), 2), np.append(graph.tail[links], graph.head[links])
+    if through is not None:
+        link, node = link[through[node]], node[through[node]]
+    size = len(links) + graph.node_count
+    meets = coo_array((np.ones(len(link)), (link, len(links) + node)), shape=(size, size))
+    return np.unique(
+        connected_components(meets, directed=False)[1][: len(links)], return_inverse=True
+    )[1]
+
+
+def _holds(table: Table, field: str, words: set[str]) -> Bools:
+    texts = table.texts(field)
+    return np.isin(texts, [text for text in set(texts) if fold(text) in words])
+
+
+def _propose(table: Table, words: set[str]) -> str | None:
+    if (field := find_class_field(table)) is None:
+        return None
+    classes = set(table.texts(field))
+    found = sorted(text for text in classes if fold(text).split("_grade")[0] in words)
+    return f"{field}={','.join(found)}" if 0 < len(found) < len(classes) else None

@@ -1,0 +1,127 @@
+"""Roads, places and assets by the names that people know. A number is the last resort."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...reliability.arrays import Floats, Ints
+from ..damage.asset_list import AssetList
+from ..network.model import Network
+from ..network.road_tags import find_class_field
+from ..options.common import NamingOptions
+from ..reading.points import read_places
+from ..support.errors import InputError
+from ..support.language import later, tr
+from ..support.notes import Notes
+
+_REGIONS = ("country", "state", "province", "region", "county", "sea", "ocean")
+_KINDS = {
+    "bridge": later("Bridge"),
+    "slope": later("Slope"),
+    "liquefaction": later("Liquefaction"),
+    "flood": later("Flooding"),
+    "closure": later("Observed closure"),
+}
+_MODES = {
+    "road": later("Road damage"),
+    "cabinet-office": later("Road damage"),
+    "bridges": later("Bridges"),
+    "zones": later("Failure zones"),
+    "blockage": later("Collapsed buildings"),
+    "closures": later("Observed closures"),
+    "hazus": later("Pipe breaks"),
+    "ala": later("Pipe breaks"),
+    "isoyama": later("Pipe breaks"),
+    "survival": later("Given chances"),
+    "damage_rate": later("Given damage rate"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Gazetteer:
+    """Named places, which lend their names to whatever is nearest."""
+
+    names: np.ndarray
+    tree: shapely.STRtree
+
+    @classmethod
+    def load(cls, network: Network, options: NamingOptions, notes: Notes) -> Gazetteer | None:
+        if options.place_names is None:
+            return None
+        crs = getattr(options, "sites_crs", None)
+        places = read_places(options.place_names, network.projection, notes=notes, crs=crs)
+        names, table = places.table.names(), places.table
+        usable = np.array([not name.startswith("#") for name in names])
+        if kind := table.find("place"):
+            usable &= ~np.isin(table.texts(kind), _REGIONS)
+        if not usable.any():
+            raise InputError(
+                tr(
+                    "{file} holds no names. Put them in a field called name or 名称.",
+                    file=table.origin,
+                )
+            )
+        notes.assume(
+            tr(
+                "People and unnamed roads go by the nearest of the {count:,} named settlements in "
+                "{file}. That is no official boundary.",
+                count=int(usable.sum()),
+                file=table.origin,
+            )
+        )
+        return cls(names[usable], shapely.STRtree(places.shapes[usable]))
+
+    def nearest(self, xy: Floats) -> Ints:
+        return self.tree.nearest(shapely.points(xy)) if len(xy) else np.empty(0, dtype=np.int64)
+
+
+def name_links(network: Network, links: Ints, places: Gazetteer | None = None) -> np.ndarray:
+    """Each link's street or route; or else its class and the place that it is near, or its number."""
+    table = network.table.take(network.row[links])
+    names, field = table.names(), find_class_field(table)
+    kinds = table.texts(field) if field else np.full(len(links), "")
+    nameless = np.flatnonzero([name.startswith("#") for name in names])
+    near = (
+        places.names[places.nearest(network.middles(links[nameless]))]
+        if places
+        else [""] * len(nameless)
+    )
+    for at, place in zip(nameless, near, strict=True):
+        if place:
+            road = tr("{kind} road", kind=kinds[at]) if kinds[at] else tr("link")
+            names[at] = tr("{road} near {place}", road=road, place=place)
+    return names
+
+
+def name_nodes(network: Network, nodes: Ints) -> np.ndarray:
+    """Each node's own name, or that of the streets that meet there, or its number."""
+    if network.node_table:
+        return network.node_table.take(nodes).names()
+    graph, streets, names = network.graph.two_way, network.table.names()[network.row], []
+    for node in nodes:
+        meeting = streets[graph.arcs.link[graph.arcs.start[node] : graph.arcs.start[node + 1]]]
+        named = [each for each in dict.fromkeys(meeting) if not each.startswith("#")]
+        names.append(" / ".join(named[:2]) or tr("node {node}", node=node))
+    return np.array(names, dtype=object)
+
+
+def name_assets(network: Network, assets: AssetList, places: Gazetteer | None = None) -> np.ndarray:
+    """Each asset's kind, with its name or else the road that it is on."""
+    roads = name_links(network, assets.main_links(network), places)
+    labels = (
+        f"{name_kind(kind)}: {name or (own if road.startswith('#') else road)}"
+        for kind, name, own, road in zip(assets.kinds, assets.names, assets.ids, roads, strict=True)
+    )
+    return np.array(list(labels), dtype=object)
+
+
+def name_kind(kind: str) -> str:
+    return tr(_KINDS[kind])
+
+
+def name_mode(name: str) -> str:
+    """A failure mode in a planner's words, unless they have named it themselves."""
+    return tr(_MODES[name]) if name in _MODES else name
