@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..chunks import Chunk, map_chunks, map_in_order
+from ..distribution import Distribution
 from ..estimates import Estimate, Moments
 from ..exact import Budget, Reliability, assess, assess_links
 from ..progress import Progress
@@ -34,6 +35,8 @@ class Evaluation(NamedTuple):
     score: Estimate
     gain: Estimate
     """Over doing nothing."""
+    losses: Distribution | None = None
+    """Of the score with its sign turned, where it was sampled."""
 
 
 def evaluate_exactly(every: EveryPlan, plans: Sequence[Plan]) -> list[Evaluation]:
@@ -48,19 +51,23 @@ def evaluate_by_samples(
     distinct = {plan: place for place, plan in enumerate(dict.fromkeys([(), *plans]))}
     masks = [problem.mask(plan) for plan in distinct]
     task = partial(_score_plans, problem, masks, progress)
-    moments = reduce(add, map_chunks(task, samples=samples, seed=seed, progress=progress))
+    batches, losses = [], [Distribution() for _ in distinct]
+    for scores in map_chunks(task, samples=samples, seed=seed, progress=progress):
+        batches.append(Moments.of(scores))
+        for each, column in zip(losses, scores.T, strict=True):
+            each.add(0 - column)
+    moments = reduce(add, batches)
 
     def score(place: int) -> Estimate:
         if problem.all_or_nothing:
             return Estimate.of_share(round(moments.mean[place] * samples), samples)
         return moments.estimate(place)
 
-    return [
-        Evaluation(score(distinct[plan]), moments.difference(distinct[plan], 0)) for plan in plans
-    ]
+    places = map(distinct.__getitem__, plans)
+    return [Evaluation(score(at), moments.difference(at, 0), losses[at]) for at in places]
 
 
-def _score_plans(problem: Problem, masks: list[Bools], progress: Progress, chunk: Chunk) -> Moments:
+def _score_plans(problem: Problem, masks: list[Bools], progress: Progress, chunk: Chunk) -> Floats:
     """Each link has random numbers of its own, so two draws can be mixed into that of any plan."""
     states = problem.damage.draw_split(chunk, problem.split)[1]
     strongest = problem.strongest.draw_split(chunk, problem.split)[1]
@@ -69,7 +76,7 @@ def _score_plans(problem: Problem, masks: list[Bools], progress: Progress, chunk
         progress.check()
         link_up = np.where(mask[problem.piece_candidate, None], strongest.link_up, states.link_up)
         scores.append(problem.score(replace(states, link_up=link_up)))
-    return Moments.of(np.column_stack(scores))
+    return np.column_stack(scores)
 
 
 def count_passes(problem: Problem) -> int:

@@ -64,6 +64,15 @@ def test_the_plan_as_a_what_if_gives_the_same_answer(cli, grid, objective, comma
     assert found.get("total_demand") == (None if objective == "parts" else 42)
 
 
+def test_the_ranges_are_those_of_the_plan_as_a_what_if(cli, grid):
+    found = cli("retrofit", *grid, "--budget", 2, "--json").json
+    applied = cli("isolation", *grid, "--strengthen", ",".join(found["chosen_ids"]), "--json").json
+    for rank in ("p5", "p50", "p95"):
+        assert found[f"cut_off_after_{rank}"] == applied[f"cut_off_{rank}"]
+        assert found[f"cut_off_before_{rank}"] == applied["without_edits"][f"cut_off_{rank}"]
+    assert found["cut_off_after_p95"] < found["cut_off_before_p95"]
+
+
 def test_served_is_a_share_of_the_demand(cli, grid):
     found = cli("retrofit", *grid, "--budget", 1, "--json").json
     assert found["objective"] == "served"

@@ -385,9 +385,16 @@ def test_cutting_a_road_into_pieces_changes_nothing(tmp_path_factory, cuts, vill
     floods = write_shapes(folder / "z.gpkg", [box_across(3001, 3501)], p_close=[0.3])
     hills = write_shapes(folder / "h.gpkg", [box_across(2000, 4000)])
     found, error = stays_open(
-        make_network(road_in_pieces(*sorted(10 * each for each in cuts))), **AT_SIX, models=models, road_terrain=hills,
-        bridges=bridges, failure_zones=floods, failure_kind="flood", demands=sites_at([(at, 0)]), samples=2000,
-    )  # fmt: skip
+        make_network(road_in_pieces(*sorted(10 * each for each in cuts))),
+        **AT_SIX,
+        models=models,
+        road_terrain=hills,
+        bridges=bridges,
+        failure_zones=floods,
+        failure_kind="flood",
+        demands=sites_at([(at, 0)]),
+        samples=2000,
+    )
     hazard = 0.024 * 19 / 28 * (at + 3 * np.clip(at - 2000, 0, 2000)) / 1000
     assert found == approx(
         np.exp(-hazard) * 0.8 ** (at > 1003) * 0.7 ** (at > 3001), abs=1e-9 + 4 * error

@@ -1,5 +1,7 @@
 """A road from a town hall to a village, for the tests of bridges, slopes and closures."""
 
+from itertools import pairwise
+
 import shapely
 
 from quakeline.geo import analyse
@@ -11,8 +13,7 @@ ENDS = {"sources": sites_at([(0, 0)]), "demands": sites_at([(6000, 0)], [100])}
 
 def road_in_pieces(*cuts):
     """The road from 0 to 6 km, drawn as a line between each pair of cuts."""
-    at = [0, *cuts, 6000]
-    return [f"{a} 0,{b} 0" for a, b in zip(at, at[1:], strict=False)]
+    return [f"{a} 0,{b} 0" for a, b in pairwise([0, *cuts, 6000])]
 
 
 def box_across(start, end):

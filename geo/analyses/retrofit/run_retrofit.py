@@ -3,12 +3,13 @@
 import numpy as np
 
 from ....reliability.progress import Progress
-from ....reliability.retrofit.planning import Retrofit, plan_retrofit
+from ....reliability.retrofit.planning import BenefitCurve, Retrofit, plan_retrofit
 from ....reliability.retrofit.retrofit_problem import AssetsForSale, Problem
 from ...damage.survival import load_damage_and_scenario
 from ...network.model import Network
 from ...options.base import OptionError
 from ...results.naming import Gazetteer
+from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Result, summarise, summarise_demand
 from ...results.shared_layers import source_layer
 from ...sites.attachment import Attachment, attach_sites
@@ -85,7 +86,7 @@ def _report_plan(
     lookup: CandidateLookup, retrofit: Retrofit, objective: Objective, sites: Attachment
 ) -> Result:
     problem, curve = lookup.problem, retrofit.chosen
-    before, (after, gain) = curve.evaluations[0].score, curve.final
+    before, after, gain = curve.evaluations[0].score, curve.final.score, curve.final.gain
     features, cost = lookup.features(curve.plan), problem.price(curve.plan)
     length_km = lookup.length_km[list(curve.plan)].sum()
     facts = {"cost": float(f"{cost:.7g}"), "budget": problem.budget}
@@ -110,13 +111,10 @@ def _report_plan(
         "after": objective.show(objective.read(after)),
     }
     curves = (curve, retrofit.most_often_cut, retrofit.weakest)
+    change = tr(objective.change, unit=sites.unit, **shown)
     result = Result(
         lookup.network.projection,
-        headline=tr(
-            "{purchase} {change}",
-            purchase=purchase,
-            change=tr(objective.change, unit=sites.unit, **shown),
-        ),
+        headline=tr("{purchase} {change}", purchase=purchase, change=change),
         exact=all(v.score.exact for each in curves for v in each.evaluations.values()),
         summary={
             "objective": objective.name,
@@ -137,7 +135,29 @@ def _report_plan(
     if objective.name == "served":
         result.summary |= summarise("cut_off_before", objective.read(before))
         result.summary |= summarise("cut_off_after", objective.read(after))
+        if curve.final.losses:
+            cut_off = _add_ranges(result, curve, sites)
+            result.headline = tr("{purchase} {change}", purchase=purchase, change=cut_off)
+            result.sentences.append(change)
     return result
+
+
+def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> str:
+    """Add the range without the plan and both curves, and give the words for the range with it."""
+    before, after = curve.evaluations[0].losses, curve.final.losses
+    assert before
+    assert after
+    servable = sites.supply.weight[sites.supply.servable].sum()
+    without, planned = (LossRange.of(each, servable) for each in (before, after))
+    result.summary |= without.summarise("cut_off_before") | planned.summarise("cut_off_after")
+    result.sentences.append(tr("Without it: {range}.", range=without.describe(sites.unit)))
+    add_exceedance(
+        result,
+        tr("Chance of more being cut off"),
+        tr("Cut off ({unit})", unit=sites.unit),
+        {tr("With the plan"): after, tr("Without it"): before},
+    )
+    return tr("Cut off with the plan: {range}.", range=planned.describe(sites.unit))
 
 
 def _describe_plan(result: Result, lookup: CandidateLookup, retrofit: Retrofit) -> None:
