@@ -1,6 +1,7 @@
 """The models beside two real earthquakes. This rewrites the tables of docs/validation.md."""
 
 import re
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -123,12 +124,8 @@ def compare_noto_people() -> Iterator[Row]:
 
 def compare_kumamoto_places() -> Iterator[Row]:
     network = read_network(KUMAMOTO / "roads.zip", join="ends")
-    table = pd.read_csv(KUMAMOTO / "places.csv")
-    places = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=4326)
-    sites = {
-        "sources": places[places["place"].isin(["city", "town", "village"])],
-        "demands": places[places["place"].isin(["quarter", "neighbourhood"])],
-    }
+    places = pd.read_csv(KUMAMOTO / "places.csv")
+    kinds = {"sources": ["city", "town", "village"], "demands": ["quarter", "neighbourhood"]}
     road = INTENSITY | {"fragility": "road"}
     cases = {
         "`lowland`": road,
@@ -136,10 +133,14 @@ def compare_kumamoto_places() -> Iterator[Row]:
         "No model: the listed closures of 31 July": {"closures": CLOSURES},
     }
     yield "Damage", "Typical", "9 earthquakes in 10", "Mean", "Over 10 %", "Over 50 %"
-    for name, settings in cases.items():
-        result = analyse("isolation", network, **sites, **settings)
-        chance = result.to_dataframe("settlement_list")["p_cut_off"]
-        yield name, *describe_loss(result), (chance > 0.1).sum(), (chance > 0.5).sum()
+    with tempfile.TemporaryDirectory() as folder:
+        sites = {role: Path(folder, f"{role}.csv") for role in kinds}
+        for role, path in sites.items():
+            places[places["place"].isin(kinds[role])].to_csv(path, index=False)
+        for name, settings in cases.items():
+            result = analyse("isolation", network, **sites, **settings)
+            chance = result.to_dataframe("settlement_list")["p_cut_off"]
+            yield name, *describe_loss(result), (chance > 0.1).sum(), (chance > 0.5).sum()
 
 
 def describe_loss(result: Result) -> tuple[str, str, str]:
