@@ -5,6 +5,7 @@ import numpy as np
 from ....reliability.access.accessibility import ON_TIME, Access
 from ....reliability.arrays import Floats
 from ...network.model import Network
+from ...results.naming import name_nodes
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import source_layer
 from ...results.styles import Ranges, choose_breaks, style_ranges, style_risk
@@ -48,7 +49,11 @@ def add_places(
         MapView("map", title, ("links", places, "sources"), faint=("links",)),
         MapView("delay", tr("Delay against normal, where help arrives"), ("links", "sources")),
     ]
-    names = sites.demands.names if sites.demands else _name_nodes(network)
+    names = (
+        sites.demands.names
+        if sites.demands
+        else name_nodes(network, np.arange(network.graph.node_count))
+    )
     result.sheets.append(_rank_places(names, supply.weight, at_demands))
 
 
@@ -74,16 +79,6 @@ def _describe_nodes(access: Access, normal: Floats, limit: float) -> Columns:
 def _style_delay(delay: Floats) -> Ranges:
     breaks = choose_breaks(np.nan_to_num(delay).max())
     return style_ranges("delay_min", tr("Mean delay (min)"), breaks, missing=tr("never reached"))
-
-
-def _name_nodes(network: Network) -> np.ndarray:
-    """Each node's number, with the name of a street that meets there."""
-    graph, streets = network.graph, network.table.names()[network.row]
-    street = np.full(graph.node_count, "", dtype=object)
-    named = np.array([not name.startswith("#") for name in streets])
-    for links in (~named, named):  # A real name replaces a feature number.
-        street[graph.tail[links]] = street[graph.head[links]] = streets[links]
-    return np.array([f"{node} ({name})" for node, name in enumerate(street)], dtype=object)
 
 
 def _rank_places(names: np.ndarray, weight: Floats, columns: Columns) -> Sheet:

@@ -16,6 +16,7 @@ from ....reliability.split import Split, split_links
 from ...damage.survival import load_damage
 from ...network.model import Network
 from ...options.base import OptionError
+from ...results.naming import name_nodes
 from ...sites.attachment import attach_sites
 from ...sites.placement import Sites
 from ...sites.terminals import choose_nodes, chosen_demands
@@ -59,11 +60,7 @@ class Question:
 
     @cached_property
     def names(self) -> np.ndarray:
-        if self.demands:
-            return self.demands.names
-        if self.network.node_table:
-            return self.network.node_table.names()[self.terminals]
-        return np.array([tr("node {number}", number=node) for node in self.terminals], dtype=object)
+        return self.demands.names if self.demands else name_nodes(self.network, self.terminals)
 
     @property
     def length_km(self) -> Floats:
