@@ -1,5 +1,7 @@
 """Small runs that between them give every key, layer, table and field of every command."""
 
+import shapely
+
 from quakeline.geo import analyse
 
 from support.files import write_shapes
@@ -29,10 +31,17 @@ def run_everything(folder):
     sampled = zone | {"survival": None}
     sweep = {"magnitude": [6.5, 7], "yearly_rate": 0.1, "borings": borings, "strengthen": "0"}
     shaken = {"zone": zone["zone"], "magnitude": 6.5, "fragility": "hazus", "samples": 64}
+    slopes = write_shapes(folder / "slopes.gpkg", [shapely.box(400, -20, 450, 20)])
+    closures = write_shapes(
+        folder / "closures.gpkg", ["POINT(100 0)", "POINT(900 0)", "POINT(9000 0)"]
+    )
+    closing = {"intensity": "6+", "fragility": "road", "failure_zones": slopes, "samples": 64}
     runs = [
         ("check", sites),
         ("damage", shaken | {"failure_modes": [{"median": 900}], "node_survival": 0.9}),
+        ("damage", closing | {"closures": closures}),
         ("isolation", damage),
+        ("isolation", closing | sites | {"closures": closures, "minor_roads": "way=F"}),
         ("reliability", damage | {"detour_limit": 2, "time_budget": 0}),
         ("reliability", damage | {"demands": None, "all_terminal": True}),
         ("areas", damage | {"candidates": DEMANDS[1:2]}),
@@ -44,6 +53,7 @@ def run_everything(folder):
         ("breaks", {"count": 1, "samples": 64}),
         ("access", damage | sampled),
         ("retrofit", damage | {"budget": 8}),
+        ("retrofit", closing | sites | {"budget": 8, "scatter": "on"}),
         ("retrofit", damage | sampled | {"budget": 2, "objective": "parts"}),
     ]
     return [analyse(command, roads, oneway="way", **options) for command, options in runs]
