@@ -11,9 +11,11 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from quakeline.geo import Network, network_from_geodataframe
 from quakeline.geo.analyses.fault_zone import ANALYSIS, FaultZoneOptions
-from quakeline.geo.analyses.fault_zone.explorer import Explorer
+from quakeline.geo.analyses.fault_zone.distance_explorer import DistanceExplorer
+from quakeline.geo.analyses.fault_zone.explorer_choice import load_explorer
 from quakeline.geo.analyses.runner import run_analysis
 from quakeline.geo.reading.crs import parse_crs
+from quakeline.geo.support.notes import Notes
 from quakeline.reliability.lattice import spread_points
 from quakeline.reliability.progress import Progress
 
@@ -46,7 +48,7 @@ def pick_nodes(network: Network, count: int, random: np.random.Generator) -> lis
     return [{"x": x, "y": y, "weight": int(random.integers(1, 1000))} for x, y in xy.tolist()]
 
 
-def loop_over_points(explorer: Explorer) -> np.ndarray:
+def loop_over_points(explorer: DistanceExplorer) -> np.ndarray:
     """Each node's chance of supply: numpy distances, then SciPy's components, for each point.
 
     A link is tested at its two ends alone, which is less work than Quakeline does.
@@ -92,7 +94,8 @@ def main() -> None:
     work = f"{NODES + LINKS:,} elements, 11 magnitudes, {POINTS:,} points, with all layers"
     report(work, "2 s, 1 GB", run, f"peak memory {run.megabytes:,.0f} MB")
 
-    explorer = Explorer(network, options)
+    explorer = load_explorer(network, options, Notes())
+    assert isinstance(explorer, DistanceExplorer)
     loop = measure(lambda: loop_over_points(explorer))
     report("One magnitude: numpy and SciPy for each point", "", loop)
     for workers in (1, 2):
@@ -114,7 +117,9 @@ def main() -> None:
     weak = pick_nodes(network, 136, random)
     options = read(nodes=weak, node_critical_distance=28, magnitude=MAGNITUDE, method="exact")
     run = measure(lambda: run_analysis(ANALYSIS, options, Progress(), network=network), 2)
-    cells = len(run.answer.detail_as(Explorer).at_magnitude(MAGNITUDE, exact=True).positions)
+    cells = len(
+        run.answer.detail_as(DistanceExplorer).at_magnitude(MAGNITUDE, exact=True).positions
+    )
     failing = run.answer.summary["curve"][0]["can_fail"]
     report(f"Exact, {failing} failing nodes, with all layers", "10 s", run, f"{cells:,} cells")
 

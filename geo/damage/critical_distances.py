@@ -10,17 +10,12 @@ import numpy as np
 
 from ...reliability.arrays import Floats, Ints
 from ...reliability.rupture.exposure import Exposure
-from ..hazard.coefficients import load_models
 from ..hazard.fault_plane import AreaLaw, FaultZone
-from ..hazard.law_choice import choose_law, find_earthquake_type
 from ..hazard.laws import LawInputs, Pwri, SiMidorikawa
-from ..hazard.zone_files import load_zone
-from ..network.field_values import Values
 from ..network.model import Network
-from ..options.damage_options import ScenarioOptions
 from ..support.language import tr
 from ..support.notes import Notes
-from .capacity import FARTHEST_KM, Capacity, load_capacity
+from .capacity import FARTHEST_KM, Capacity
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +61,6 @@ class CriticalDistanceModel:
     law: Pwri | SiMidorikawa | None
     """None where only the critical distances that are given directly count."""
     earthquake_type: str = "crustal"
-
-    @classmethod
-    def load(
-        cls, network: Network, options: ScenarioOptions, notes: Notes
-    ) -> CriticalDistanceModel:
-        models = load_models(options.models, notes)
-        zone = load_zone(network, options, notes)
-        capacity = load_capacity(Values(network, options, notes), models)
-        law = choose_law(options, "pwri", models, notes) if options.has_critical_pga else None
-        assert isinstance(law, Pwri | SiMidorikawa | None), "no other law can be inverted"
-        note_critical_distances(law, notes)
-        area_law, kind = models["rupture_area"][options.rupture_area], find_earthquake_type(options)
-        return cls(network, Skeleton.of(network), capacity, zone, area_law, law, kind)
 
     def median_pga_gal(self, magnitude: float, xy: Floats) -> Floats:
         """From a rupture at the point of the zone that is nearest to each place."""

@@ -45,6 +45,8 @@ class Scenario:
     doomed: Bools
     """The elements that are taken to fail because they lie off the hazard map."""
     strengthen_mode: str | None
+    most_nodes: int = _SHARP_NODES
+    """Fewer make `damage` quicker and its averages rough. The states drawn from it are as good."""
 
     @property
     def events(self) -> EventSet | None:
@@ -76,7 +78,7 @@ class Scenario:
             count = _MOVING_SCATTER_NODES if moves else _SCATTER_NODES
         else:
             count = _SMOOTH_NODES if moves else 1
-        return Events.quadrature(count, scatter=self.scatter is not None)
+        return Events.quadrature(min(count, self.most_nodes), scatter=self.scatter is not None)
 
     def model(self, besides: Damage) -> FailureModel:
         """The modes, on top of failures that happen independently of them."""

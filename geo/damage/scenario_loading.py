@@ -114,7 +114,7 @@ def load_fault_scenario(
     if describes_rupture:
         events.describe(name, notes)
         note_limits(law, mw, notes)
-        _report(scenario, notes)
+        report_scenario(scenario, notes)
     return scenario
 
 
@@ -253,7 +253,7 @@ def _assemble(
     return scenario
 
 
-def _report(scenario: Scenario, notes: Notes) -> None:
+def report_scenario(scenario: Scenario, notes: Notes) -> None:
     events, ruptures = scenario.events, Events.quadrature(_REPORTED_RUPTURES, scatter=False)
     assert events
     measures = list_measures(scenario.modes)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..options.hazard_options import ZoneOptions
-from ..support.language import tr
+from ..support.language import later, tr
 from ..support.notes import Notes
 from .coefficients import Models, read_builtin
 from .law_choice import find_earthquake_type
@@ -13,6 +13,15 @@ _MW_OF_MJ = (0.78, 1.08)
 """Slope and intercept, for crustal earthquakes (Takemura 1990)."""
 _LOG_LENGTH_OF_MJ = (0.6, -2.9)
 """Likewise, for a fault's length in km (Matsuda 1975)."""
+
+FAULT_KINDS = {
+    "unspecified": later("Type not known"),
+    "strike-slip": later("Strike-slip fault"),
+    "reverse": later("Reverse fault"),
+    "normal": later("Normal fault"),
+    "interface": later("Plate boundary"),
+}
+"""What `suggest_earthquake` takes, as planners call them."""
 
 
 class Suggestion(NamedTuple):
@@ -39,6 +48,13 @@ def to_moment_magnitude(magnitude: float, options: ZoneOptions, notes: Notes) ->
         return magnitude
     notes.assume(tr("The JMA's magnitude is converted by Mw = 0.78 Mj + 1.08 (Takemura 1990)."))
     return _MW_OF_MJ[0] * magnitude + _MW_OF_MJ[1]
+
+
+def from_moment_magnitude(mw: float, options: ZoneOptions) -> float:
+    """The magnitude on the options' scale that stands for this Mw."""
+    if options.magnitude_scale == "mw" or find_earthquake_type(options) != "crustal":
+        return mw
+    return (mw - _MW_OF_MJ[1]) / _MW_OF_MJ[0]
 
 
 def name_magnitude(magnitude: float, options: ZoneOptions) -> str:

@@ -72,6 +72,7 @@ _LABELS = {
     "along": later("Position along the strike"),
     "down": later("Position down the dip"),
     "cut_off": later("Demand cut off"),
+    "near_worst": later("May be the worst"),
     "cut_share": later("Share of demand cut off"),
     "depth_km": later("Depth (km)"),
     "x": later("East coordinate"),
@@ -106,8 +107,6 @@ _LABELS = {
     "benefit": later("Benefit so far"),
 }
 _SERIES = {
-    "fail_": later("Chance of failing at magnitude {number}"),
-    "reach_": later("Chance of being reached at magnitude {number}"),
     "p_day": later("Chance of service on day {number}"),
 }
 """Fields whose names end in a number, with _ for its decimal point."""

@@ -129,14 +129,20 @@ class SupplyModel:
         failed, states = self.strike(exposure, positions[here], chunk)
         reached = self.supply.reach(states)
         unreached = reached ^ states.present
-        lost = np.zeros((len(self.groups), WORDS), dtype=np.uint64)
-        for row, group in zip(lost, self.groups, strict=True):
-            np.bitwise_or.reduce(unreached.take(self.supply.demands[group], axis=0), out=row)
+        lost = find_group_losses(unreached, self.supply, self.groups)
         weight = np.zeros(CHUNK_SIZE)
         weight[: chunk.size] = 1 / len(positions) if shares is None else shares[here]
         weigh = partial(_weigh_rows, weight, weight.reshape(WORDS, 64).sum(axis=1), shares is None)
         cut_off = self.supply.weigh_cut_off(reached, states) if each_position else np.empty(0)
         return weigh(failed), weigh(unreached), weigh(lost), cut_off
+
+
+def find_group_losses(unreached: Words, supply: Supply, groups: Sequence[Ints]) -> Words:
+    """For each group of demands, the states in which any of them is not reached."""
+    lost = np.zeros((len(groups), WORDS), dtype=np.uint64)
+    for row, group in zip(lost, groups, strict=True):
+        np.bitwise_or.reduce(unreached.take(supply.demands[group], axis=0), out=row)
+    return lost
 
 
 @kernel

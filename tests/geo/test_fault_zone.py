@@ -134,7 +134,7 @@ def test_a_critical_distance_changes_evenly_along_a_feature_as_drawn(way, expect
         network_from_geodataframe(frame, oneway="way"), zone=FLAT, sources=sites_at([(0, 0)]),
         critical_distance="near", critical_distance_end="far",
     )  # fmt: skip
-    assert explorer.at_magnitude(6).link_km.tolist() == [*expected, [1, 1]]
+    assert explorer.hazard_model.critical_km(6)[:3].tolist() == [*expected, [1, 1]]
 
 
 def test_a_bearable_acceleration_gives_a_distance_at_each_magnitude():
@@ -183,7 +183,7 @@ def test_levels_chosen_demands_and_the_share_served():
     assert point["chosen_reliability"] == approx(
         curve(run(demands=sites_at(BRIDGE_NODES[[1, 3]])))[0]
     )
-    assert {chart.name for chart in result.charts} == {"curve", "levels", "chosen"}
+    assert {chart.name for chart in result.charts} == {"curve", "levels", "chosen", "exceedance"}
 
 
 def test_the_zone_map_and_the_worst_rupture():
@@ -333,7 +333,7 @@ def test_a_demand_of_no_weight_counts_and_is_said_to():
     ("changes", "message"),
     [
         ({"sources": None}, "--sources"),
-        ({"critical_distance": None}, "Say when links or nodes fail"),
+        ({"critical_distance": None}, "Say how shaking breaks things"),
         ({"critical_pga": 0}, "--critical-pga.*more than 0"),
         ({"magnitude": "7,70"}, "--magnitude.*out of range"),
         ({"chosen_demands": "nowhere"}, "--chosen-demands.*nowhere"),

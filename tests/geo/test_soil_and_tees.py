@@ -26,7 +26,7 @@ def test_only_wet_shallow_sand_liquefies(tmp_path):
     result = analyse("fault-zone", network, **BASICS, borings=borings, magnitude=7)
     capacity = result.detail.hazard_model.capacity
     assert capacity.pga_gal[0] == approx([173.9, 2 * 173.9], abs=0.1)
-    assert result.detail.at_magnitude(7).link_km[[0, 1], [0, 1]] == approx([29.8, 0], abs=0.05)
+    assert result.detail.hazard_model.critical_km(7)[[0, 1], [0, 1]] == approx([29.8, 0], abs=0.05)
     assert result.layer("links").features["cause"].tolist() == ["liquefaction"] * 2
     assert any("secondary sources" in each for each in result.assumptions)
     boring = result.layer("borings").features.iloc[0]
@@ -47,7 +47,7 @@ def test_dry_sand_adds_nothing_to_the_potential_index(tmp_path):
 def test_japanese_headings_and_distant_borings(tmp_path):
     borings = write_borings(tmp_path, LOOSE, "孔名,X,Y,深度,N値,平均粒径,地下水位,土質\n")
     explorer = explore(make_network(["0 0,5000 0"]), **BASICS, borings=borings)
-    assert explorer.at_magnitude(7).link_km[0] == approx(29.8, abs=0.05)
+    assert explorer.hazard_model.critical_km(7)[0] == approx(29.8, abs=0.05)
     assert any("up to 5,000 m" in each for each in explorer.notes.warnings)
 
 

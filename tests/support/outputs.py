@@ -22,6 +22,7 @@ def run_everything(folder):
     """Two blocks with a one-way street between them, and apart from them one more road."""
     roads = write_shapes(folder / "roads.gpkg", _ROADS, way=[*"BBBBBFBB"])
     (borings := folder / "borings.csv").write_text(_BORINGS, encoding="utf-8")
+    fault = write_shapes(folder / "fault.gpkg", ["0 9000,20000 9000"], dip=[45])
     sites = {"sources": SOURCES, "demands": DEMANDS}
     damage = {"survival": 0.7, "samples": 64, "strengthen": "0", **sites}
     crews = {"crews": [1, 2], "compare": True, "target_day": 9, "priority_sites": DEMANDS[:1]}
@@ -39,6 +40,11 @@ def run_everything(folder):
         ("areas", damage | sampled | {"trials": 0}),
         ("fault-zone", sites | zone | sweep | {"chosen_demands": "Far", "points": 100}),
         ("fault-zone", zone | sweep | {"sources": SOURCES}),
+        (
+            "fault-zone",
+            sites | shaken | {"failure_modes": [{"median": 300}], "magnitude_scale": "mj"},
+        ),
+        ("fault-zone", sites | shaken | {"zone": fault, "segments": True}),
         ("restoration", damage | crews | {"node_survival": 0.9, "days": 7}),
         ("restoration", damage | {"demands": None, "days": 7}),
         ("breaks", {"count": 1, "samples": 64}),

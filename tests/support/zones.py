@@ -5,7 +5,8 @@ import shapely
 
 from quakeline.geo import network_from_geodataframe
 from quakeline.geo.analyses.fault_zone import FaultZoneOptions
-from quakeline.geo.analyses.fault_zone.explorer import Explorer
+from quakeline.geo.analyses.fault_zone.explorer_choice import load_explorer
+from quakeline.geo.support.notes import Notes
 from quakeline.reliability.states import unpack
 
 from support.files import make_frame
@@ -33,7 +34,7 @@ def sites_at(xy, weights=None):
 
 
 def explore(network, **settings):
-    return Explorer(network, FaultZoneOptions.read({**network.settings, **settings}))
+    return load_explorer(network, FaultZoneOptions.read({**network.settings, **settings}), Notes())
 
 
 def standing(exposure, positions):

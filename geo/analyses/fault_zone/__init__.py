@@ -3,7 +3,7 @@
 from typing import Literal
 
 from ...options.base import option
-from ...options.common import NetworkOptions, SiteOptions
+from ...options.common import NetworkOptions, SiteOptions, sampling_option
 from ...options.damage_options import ScenarioOptions
 from ...options.edit_options import EditOptions
 from ...options.hazard_kinds import Magnitude, Magnitudes
@@ -16,12 +16,14 @@ class FaultZoneOptions(SiteOptions, ScenarioOptions, EditOptions, NetworkOptions
     magnitude: Magnitudes = option(
         (6.0, 6.2, 6.4, 6.6, 6.8, 7.0, 7.2, 7.4, 7.6, 7.8, 8.0),
         "Magnitudes",
-        "The magnitudes at which to find the reliability.",
+        "The magnitudes at which to find the reliability: Mw, unless the magnitude scale says "
+        "otherwise.",
     )
     map_magnitude: Magnitude | None = option(
         None,
         "Magnitude to map",
-        "Default: the listed magnitude whose reliability is nearest to one half.",
+        "That of the headline and the maps, on the same scale. Default: the listed magnitude whose "
+        "reliability is nearest to one half, or for segments that which suits their size.",
     )
     chosen_demands: Names = option(
         (), "Chosen demands", "Demands to report apart, by name, or nodes by number."
@@ -50,7 +52,7 @@ class FaultZoneOptions(SiteOptions, ScenarioOptions, EditOptions, NetworkOptions
         "auto",
         "Method",
         "exact: overlay the influence regions. points: try evenly spread ruptures. auto: exact "
-        "where few elements can fail.",
+        "where few elements can fail. Gradual failure, scatter and segments are always sampled.",
         advanced=True,
     )
     points: int | None = option(
@@ -68,6 +70,20 @@ class FaultZoneOptions(SiteOptions, ScenarioOptions, EditOptions, NetworkOptions
         advanced=True,
         ge=0,
     )
+    samples: int = sampling_option(
+        5000,
+        "Samples",
+        "The earthquakes drawn at each magnitude, with gradual failure, scatter or segments.",
+        ge=2,
+        le=100_000_000,
+    )
+    seed: int = sampling_option(
+        0, "Seed", "The same seed gives the same result.", ge=0, advanced=True
+    )
+
+    @property
+    def magnitude_symbol(self) -> str:
+        return self.magnitude_scale.capitalize()
 
     @property
     def curve_magnitudes(self) -> tuple[float, ...]:

@@ -1,12 +1,12 @@
 """The network and its demands, coloured by the result at one magnitude."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from geopandas import GeoDataFrame
 
 from ....reliability.arrays import Bools, Floats
-from ...damage.critical_distances import CriticalDistanceModel
 from ...network.model import Network
 from ...results.result import Layer
 from ...results.styles import Style, style_risk
@@ -17,43 +17,44 @@ from .magnitude_result import MagnitudeResult
 
 
 def element_layers(
-    hazard_model: CriticalDistanceModel,
+    network: Network,
     sites: Attachment,
     demands: Demands,
     result: MagnitudeResult,
     curve: Sequence[MagnitudeResult],
+    *,
+    capacity: Mapping[str, np.ndarray],
     yearly: Mapping[str, Floats],
 ) -> list[Layer]:
-    """Each magnitude of the `curve` adds a column. Those of `yearly` go to the places served."""
-    network = hazard_model.network
-    link_error, node_error = np.split(result.failure_error, [network.graph.link_count])
-    link_cause, node_cause = np.split(
-        hazard_model.causes(result.magnitude), [network.graph.link_count]
-    )
+    """Each magnitude of the `curve` adds a column.
+
+    Those of `capacity` go to the links and nodes, and those of `yearly` to the places served.
+    """
+    count = network.graph.link_count
+    shared = {"p_fail": result.failure, "fail_err": result.failure_error, **capacity}
     tagged = {str(each.magnitude).replace(".", "_"): each for each in curve}
     links = network.link_frame(
-        p_fail=result.link_failure,
-        fail_err=link_error,
-        crit_km=result.link_km.max(axis=1),
-        cause=link_cause,
+        **{name: column[:count] for name, column in shared.items()},
         **{f"fail_{tag}": each.link_failure for tag, each in tagged.items()},
     )
     servable = sites.supply.reach.undamaged[: network.graph.node_count]
     nodes = network.node_frame(
         **_describe_supply(result, result.node_supply, servable),
-        p_fail=result.node_failure,
-        fail_err=node_error,
-        crit_km=result.node_km,
-        cause=node_cause,
+        **{name: column[count:] for name, column in shared.items()},
         **(yearly if demands.are_nodes else {}),
         **{f"reach_{tag}": each.node_supply for tag, each in tagged.items()},
     )
     by_magnitude = {f"reach_{tag}": each.demand_supply for tag, each in tagged.items()}
-    return [
+    layers = [
         colour_links(links),
         Layer("nodes", tr("Nodes"), nodes, _style_cut_off(), "dot"),
         *colour_demands(network, sites, demands, result, **yearly, **by_magnitude),
     ]
+    labels = {}
+    for tag, each in tagged.items():
+        labels[f"fail_{tag}"] = tr("Chance of failing at {magnitude}", magnitude=each.name)
+        labels[f"reach_{tag}"] = tr("Chance of being reached at {magnitude}", magnitude=each.name)
+    return [replace(layer, labels=labels) for layer in layers]
 
 
 def colour_links(links: GeoDataFrame) -> Layer:

@@ -1,4 +1,7 @@
-"""The shapes that explain why elements fail: buffers, influence regions and borings."""
+"""The shapes that explain why elements fail: buffers, influence regions and borings.
+
+Magnitudes here are Mw.
+"""
 
 import numpy as np
 import shapely
@@ -23,7 +26,7 @@ def explain_failures(
     hazard_model: CriticalDistanceModel, result: MagnitudeResult, most: int, notes: Notes
 ) -> list[Layer]:
     """The ground buffers and influence regions of the elements likeliest to fail."""
-    critical = hazard_model.critical_km(result.magnitude).max(axis=1)
+    critical = hazard_model.critical_km(result.mw).max(axis=1)
     ranked = np.lexsort((-critical, -result.failure))
     ranked = ranked[critical[ranked] > 0]
     if 0 < most < len(ranked):
@@ -37,13 +40,13 @@ def explain_failures(
         )
     if not len(ranked := ranked[:most]):
         return []
-    elements, buffers = draw_buffers(hazard_model, result.magnitude, ranked)
-    identities = _identify(hazard_model, result.magnitude, elements)
+    elements, buffers = draw_buffers(hazard_model, result.mw, ranked)
+    identities = _identify(hazard_model, result.mw, elements)
     layers = [_buffer_layer(hazard_model.network.projection.make_features(buffers, identities))]
-    elements, regions = draw_regions(hazard_model, result.magnitude, ranked)
+    elements, regions = draw_regions(hazard_model, result.mw, ranked)
     if len(elements):
         columns = {
-            **_identify(hazard_model, result.magnitude, elements),
+            **_identify(hazard_model, result.mw, elements),
             "p_fail": result.failure[elements],
             "fail_err": result.failure_error[elements],
         }
@@ -63,6 +66,16 @@ def sketch_buffers(hazard_model: CriticalDistanceModel, magnitude: float) -> Lay
         elements = elements[least_in_groups(-critical[elements], *square.T)]
     whole = shapely.get_parts(shapely.union_all(draw_buffers(hazard_model, magnitude, elements)[1]))
     return _buffer_layer(GeoDataFrame(geometry=whole, crs=network.projection.metric))
+
+
+def describe_capacity(
+    hazard_model: CriticalDistanceModel, magnitude: float
+) -> dict[str, np.ndarray]:
+    """Columns with a row for each link and then each node."""
+    return {
+        "crit_km": hazard_model.critical_km(magnitude).max(axis=1),
+        "cause": hazard_model.causes(magnitude),
+    }
 
 
 def boring_layers(hazard_model: CriticalDistanceModel, magnitude: float) -> list[Layer]:
@@ -101,6 +114,8 @@ def _identify(
     return {
         "element": np.where(elements < links, "link", "node"),
         "number": np.where(elements < links, elements, elements - links),
-        "crit_km": hazard_model.critical_km(magnitude)[elements].max(axis=1),
-        "cause": hazard_model.causes(magnitude)[elements],
+        **{
+            name: each[elements]
+            for name, each in describe_capacity(hazard_model, magnitude).items()
+        },
     }

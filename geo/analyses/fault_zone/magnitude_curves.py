@@ -25,8 +25,10 @@ def _describe(explorer: Explorer, result: MagnitudeResult) -> Row:
     names, edges = explorer.demands.names, explorer.demands.edges
     point = {
         "magnitude": result.magnitude,
+        "mw": result.mw,
         **summarise("reliability", result.reliability),
         **summarise("served", result.served),
+        **explorer.range_of(result).summarise("cut_off"),
         "can_fail": int(result.can_fail.sum()),
         "rupture_length_km": result.rupture_km[0],
         "rupture_width_km": result.rupture_km[1],
@@ -45,10 +47,11 @@ def _describe(explorer: Explorer, result: MagnitudeResult) -> Row:
     return point
 
 
-def tabulate_curve(curve: Sequence[Row]) -> list[Sheet]:
+def tabulate_curve(explorer: Explorer, curve: Sequence[Row]) -> list[Sheet]:
     """The curve's table, and that of its levels where demands differ in size."""
     headings = {
-        "magnitude": tr("Magnitude"),
+        "magnitude": _label_magnitude(explorer),
+        **({"mw": "Mw"} if explorer.options.magnitude_scale != "mw" else {}),
         "level": tr("Demand level"),
         "least_weight": tr("Least weight"),
         "most_weight": tr("Most weight"),
@@ -59,6 +62,12 @@ def tabulate_curve(curve: Sequence[Row]) -> list[Sheet]:
         "chosen_reliability": tr("All the chosen demands"),
         "chosen_reliability_error": tr("Standard error"),
         "can_fail": tr("Elements that can fail"),
+        "cut_off_p5": tr("Cut off: low (5 %)"),
+        "cut_off_p5_error": tr("Standard error"),
+        "cut_off_p50": tr("Cut off: typical"),
+        "cut_off_p50_error": tr("Standard error"),
+        "cut_off_p95": tr("Cut off: high (95 %)"),
+        "cut_off_p95_error": tr("Standard error"),
     }
 
     def tabulate(name: str, title: str, rows: Sequence[Row]) -> Sheet:
@@ -98,7 +107,9 @@ def chart_curve(
         return Series(label, magnitudes, value, low, high, line)
 
     def chart(name: str, title: str, y_label: str, series: Sequence[Series]) -> Curves:
-        return Curves(name, title, tr("Magnitude"), y_label, series, percent=True, caption=caption)
+        return Curves(
+            name, title, _label_magnitude(explorer), y_label, series, percent=True, caption=caption
+        )
 
     series = [
         trace(tr("Every demand keeps its supply"), (each.reliability for each in by_magnitude)),
@@ -127,3 +138,28 @@ def chart_curve(
         title = tr("Reliability of the chosen demands")
         charts.append(chart("chosen", title, tr("Chance of keeping supply"), series))
     return charts
+
+
+def chart_losses(explorer: Explorer, by_magnitude: Sequence[MagnitudeResult]) -> Curves:
+    """The typical loss against magnitude, within the range of 9 earthquakes in 10."""
+    ranges = [explorer.range_of(each) for each in by_magnitude]
+    typical = Series(
+        tr("Cut off: typical"),
+        [each.magnitude for each in by_magnitude],
+        [each.typical.value for each in ranges],
+        [each.low.value for each in ranges],
+        [each.high.value for each in ranges],
+        "marked",
+    )
+    return Curves(
+        "losses",
+        tr("Loss against magnitude"),
+        _label_magnitude(explorer),
+        tr("Cut off ({unit})", unit=explorer.sites.unit),
+        [typical],
+        caption=tr("The band holds 9 earthquakes in 10."),
+    )
+
+
+def _label_magnitude(explorer: Explorer) -> str:
+    return tr("Magnitude ({scale})", scale=explorer.options.magnitude_symbol)

@@ -1,10 +1,11 @@
 """What a fault zone does at one magnitude, and what one rupture does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ....reliability.arrays import Bools, Floats
+from ....reliability.distribution import Distribution
 from ....reliability.estimates import Z95, Estimate, share_error
 from ....reliability.lattice import lattice_error
 from ...results.formatting import format_share
@@ -19,7 +20,7 @@ class Precision:
     points: int | None
     """None where they are exact."""
     random: bool = False
-    """Some links were also drawn at random, which costs the lattice its advantage."""
+    """They are samples, or a lattice that lost its advantage to links drawn at random."""
 
     def error(self, chance: Floats | float) -> Floats:
         if self.points is None:
@@ -31,6 +32,9 @@ class Precision:
     def estimate(self, chance: float, error: float | None = None) -> Estimate:
         if self.points is None:
             return Estimate.exactly(chance)
+        if self.random and error is None:
+            counted = Estimate.of_share(round(chance * self.points), self.points)
+            return replace(counted, value=float(chance), error=float(self.error(chance)))
         value, error = float(chance), float(self.error(chance) if error is None else error)
         return Estimate(value, error, max(value - Z95 * error, 0), min(value + Z95 * error, 1))
 
@@ -40,9 +44,12 @@ class MagnitudeResult:
     """Chances over every position of the rupture."""
 
     magnitude: float
+    """On the scale in which it was given."""
+    mw: float
+    name: str
+    """The magnitude with its scale."""
     rupture_km: tuple[float, float]
-    positions: Floats
-    """The ruptures that were tried: the points, or one in each cell."""
+    """For segments, their total length and mean width."""
     precision: Precision
     reliability: Estimate
     """The chance that every demand keeps its supply."""
@@ -51,15 +58,16 @@ class MagnitudeResult:
     chosen: Estimate | None
     served: Estimate
     """The expected share of demand that keeps its supply."""
+    losses: Distribution | None
+    """The demand that is cut off."""
     link_failure: Floats
     node_failure: Floats
     node_supply: Floats
     demand_supply: Floats
-    link_km: Floats
-    """Critical distances at each link's tail and head."""
-    node_km: Floats
     can_fail: Bools
-    """For each link and then each node. This is exact, whatever the method."""
+    """For each link and then each node. With critical distances this is always exact."""
+    positions: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    """With critical distances, the ruptures that were tried: the points, or one in each cell."""
 
     @property
     def failure(self) -> Floats:
@@ -76,9 +84,9 @@ class MagnitudeResult:
     @property
     def sentence(self) -> str:
         return tr(
-            "At magnitude {magnitude:g}, the chance that every demand keeps its supply is "
+            "At {magnitude}, the chance that every demand keeps its supply is "
             "{reliability}, and {served} of demand is served on average.",
-            magnitude=self.magnitude,
+            magnitude=self.name,
             reliability=format_chance(self.reliability),
             served=format_chance(self.served),
         )

@@ -34,15 +34,20 @@ def view_redundancy(
     supply_model: SupplyModel,
     demands: Demands,
     demand: int,
-    magnitude: float,
+    magnitude: str,
     can_fail: Bools,
+    *,
+    whole_links: bool,
 ) -> Redundancy:
+    """Without `whole_links`, a break on one side of a site leaves the other side standing."""
     supply, links, name = supply_model.supply, network.graph.link_count, demands.names[demand]
     open_pieces = supply_model.overrides.spared[supply.split.link] > 0
     graph, link = supply.split.graph.keep_links(open_pieces), supply.split.link[open_pieces]
     node = int(supply.demands[demand])
     pieces = find_supply_paths(graph, supply.sources, node)
-    lone_links, lone_nodes = find_lone_cuts(graph, supply.sources, node, link)
+    unit = link if whole_links else np.arange(len(link))
+    lone_units, lone_nodes = find_lone_cuts(graph, supply.sources, node, unit)
+    lone_links = lone_units if whole_links else link[lone_units]
 
     elements = np.arange(len(can_fail))
     alone = np.isin(elements, np.concatenate([lone_links, links + lone_nodes]))
@@ -56,8 +61,8 @@ def view_redundancy(
     }
     if len(lone_nodes):  # A demand that has supply depends at least on its own node.
         sentence = tr(
-            "{name} can be supplied by ways that use {links:,} links in all. At magnitude "
-            "{magnitude:g}, {can_fail:,} of their links and nodes can fail, and {cuts_alone:,} would "
+            "{name} can be supplied by ways that use {links:,} links in all. At "
+            "{magnitude}, {can_fail:,} of their links and nodes can fail, and {cuts_alone:,} would "
             "cut it off alone.",
             name=demands.label(demand),
             magnitude=magnitude,

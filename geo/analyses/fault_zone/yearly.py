@@ -39,17 +39,18 @@ class YearlyLoss:
         )
         by_magnitude = []
         for magnitude in spread_magnitudes(min(options.magnitude), max(options.magnitude)).tolist():
-            progress.stage(tr("Yearly chance: magnitude {magnitude:g}", magnitude=magnitude))
+            progress.stage(tr("Yearly chance: {magnitude}", magnitude=explorer.name(magnitude)))
             by_magnitude.append(
                 at_hand.get(magnitude) or explorer.at_magnitude(magnitude, progress=progress)
             )
         explorer.notes.assume(
             tr(
-                "The zone has {rate:g} earthquakes a year of magnitude {low:g} to {high:g}, at random times, "
-                "with a Gutenberg-Richter b of {b:g}. Smaller and larger ones are not counted.",
+                "The zone has {rate:g} earthquakes a year of {low} to {high}, at random times, with a "
+                "Gutenberg-Richter b of {b:g} on the {scale} scale. Smaller and larger ones are not counted.",
                 rate=rate,
-                low=by_magnitude[0].magnitude,
-                high=by_magnitude[-1].magnitude,
+                low=by_magnitude[0].name,
+                high=by_magnitude[-1].name,
+                scale=options.magnitude_symbol,
                 b=options.b_value,
             )
         )
@@ -83,6 +84,7 @@ class YearlyLoss:
         """Yearly figures, from the chance of keeping supply at each magnitude."""
         magnitudes = np.array([each.magnitude for each in self.by_magnitude])
         loss, step_bound = average_over_magnitudes(magnitudes, 1 - np.array(kept), self.b_value)
+        # Every magnitude has the same ruptures and luck, so errors add rather than average away.
         error, _ = average_over_magnitudes(magnitudes, np.array(errors), self.b_value)
         spread = step_bound + Z95 * error
         value, low, high = -np.expm1(

@@ -10,11 +10,16 @@ from qtpy.QtGui import QPainter
 
 from ....geo.analyses.fault_zone.explorer import Explorer
 from ....geo.analyses.fault_zone.rupture_layers import zone_layer
+from ....geo.analyses.fault_zone.sampling_explorer import SamplingExplorer
 from ....geo.hazard.fault_plane import AreaLaw, FaultZone
+from ....geo.hazard.magnitudes import to_moment_magnitude
+from ....geo.options.hazard_options import ZoneOptions
 from ....geo.results.result import Layer
 from ....geo.results.styles import Plain, Swatch
+from ....geo.study.schema import Settings
 from ....geo.support.errors import InputError
 from ....geo.support.language import tr
+from ....geo.support.notes import Notes
 from ....reliability.arrays import Floats
 from ..background_worker import BackgroundWorker, explaining_compiler
 from ..look import DANGER
@@ -22,6 +27,7 @@ from ..map.drawing import paint_polygons
 from ..map.scene import Pick
 from ..map.viewport import Viewport, bounds_of
 from ..messages import explain
+from ..widgets import bind_figures
 from .tool import Context, Tool
 from .zone_bar import STEPS_PER_MAGNITUDE, ZoneBar
 from .zone_shape import draw_zone, find_part, flip, paint_zone, pull
@@ -37,7 +43,10 @@ class ZoneTool(Tool):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.zone: FaultZone | None = None
-        self.view = ZoneView()
+        self._stored_segments: tuple[FaultZone, ...] = ()
+        self.segments: tuple[FaultZone, ...] = ()
+        """Those of a fault that ruptures whole, which have no handles. `zone` is then the first."""
+        self.view, self._options = ZoneView(), ZoneOptions()
         self._explorer: Explorer | None = None
         self._area_law: AreaLaw | None = None
         self._frame_when_loaded = self._stepped_back = False
@@ -59,6 +68,8 @@ class ZoneTool(Tool):
         bar.dip.valueChanged.connect(lambda dip: self._reshape(dip=dip))
         bar.depth.valueChanged.connect(lambda km: self._reshape(top_km=km))
         bar.flip.clicked.connect(lambda: self._store(self.zone and flip(self.zone)))
+        bar.suggestion.kind.activated.connect(lambda: self._show_bar())
+        bar.suggestion.accept.clicked.connect(self._accept_suggestion)
         bar.redraw.clicked.connect(lambda: self._show())
         bar.slider.valueChanged.connect(
             lambda step: self._look(magnitude=step / STEPS_PER_MAGNITUDE)
@@ -68,8 +79,16 @@ class ZoneTool(Tool):
         self.presenter.view_changed.connect(self._show)
         self.document.changed.connect(self._return_to_town)
 
+    @property
+    def _mw(self) -> float:
+        return to_moment_magnitude(self.view.magnitude, self._options, Notes())
+
+    @property
+    def _planes(self) -> tuple[FaultZone, ...]:
+        return self.segments or ((self.zone,) if self.zone else ())
+
     def locate_rupture(self, zone: FaultZone) -> FaultZone:
-        return zone.rupture(self.view.magnitude, self.view.position, self._area_law)
+        return zone if self.segments else zone.rupture(self._mw, self.view.position, self._area_law)
 
     def take_up(self) -> None:
         self._frame_when_loaded = True
@@ -100,6 +119,8 @@ class ZoneTool(Tool):
             self._look(demand=self._explorer.nearest_demand(xy) if on_network else None)
 
     def grab_at(self, xy: Floats) -> bool:
+        if self.segments and not self.bar.redraw.isChecked():
+            return False
         part: str | None = "new"
         if self.zone and not self.bar.redraw.isChecked():
             rupture = self.locate_rupture(self.zone.drawn)
@@ -111,9 +132,9 @@ class ZoneTool(Tool):
         assert self._grip
         part, origin, zone = self._grip
         if part == "new" or zone is None:
-            self.zone = draw_zone(origin, xy, zone)
+            self.zone, self.segments = draw_zone(origin, xy, zone), ()
         elif part == "rupture":
-            position = zone.position_at(xy, self.view.magnitude, self._area_law)
+            position = zone.position_at(xy, self._mw, self._area_law)
             self.view = replace(self.view, position=position, one_rupture=True)
         else:
             self.zone = pull(zone, part, origin, xy)
@@ -129,7 +150,7 @@ class ZoneTool(Tool):
 
     def abandon(self) -> None:
         if self._grip:
-            self.zone, self._grip = self._grip[2], None
+            self.zone, self.segments, self._grip = self._grip[2], self._stored_segments, None
         self.bar.redraw.setChecked(False)
         self._look(demand=None, one_rupture=False)
 
@@ -148,20 +169,27 @@ class ZoneTool(Tool):
         return layers
 
     def paint_on_map(self, painter: QPainter, view: Viewport) -> None:
-        if self.in_hand and self.zone and self.view.demand is None:
-            paint_polygons(
-                painter, view, [self.locate_rupture(self.zone.drawn).outline()], DANGER, alpha=30
-            )
+        for plane in self._planes:
+            if self.in_hand and self.view.demand is None:
+                outline = self.locate_rupture(plane.drawn).outline()
+                paint_polygons(painter, view, [outline], DANGER, alpha=30)
+            paint_zone(painter, view, plane, with_handles=self.in_hand and not self.segments)
+
+    def _accept_suggestion(self) -> None:
         if self.zone:
-            paint_zone(painter, view, self.zone, with_handles=self.in_hand)
+            zone, settings = self.bar.suggestion.apply_to(self.zone)
+            self._store(zone, also=settings)
+            self._look(magnitude=settings["map_magnitude"])
 
     def _reshape(self, **changes: float) -> None:
         self._store(self.zone and replace(self.zone, **changes))
 
-    def _store(self, zone: FaultZone | None, *, is_new: bool = False) -> None:
+    def _store(
+        self, zone: FaultZone | None, *, is_new: bool = False, also: Settings | None = None
+    ) -> None:
         if network := self.workbench.network:
-            self.zone = zone
-            self._source.store(zone, network, is_new=is_new)
+            self.zone, self.segments = zone, ()
+            self._source.store(zone, network, is_new=is_new, also=also or {})
 
     def _look(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
@@ -172,7 +200,8 @@ class ZoneTool(Tool):
         self._frame_when_loaded, self._stepped_back = False, True
         if network := self.workbench.network:
             if self.zone:
-                west, south, east, north = bounds_of(network.node_xy, self.zone.drawn.corners())
+                corners = (plane.drawn.corners() for plane in self._planes)
+                west, south, east, north = bounds_of(network.node_xy, *corners)
                 self.canvas.zoom_to((west, south, east + _LEGEND_SHARE * (east - west), north))
             else:
                 self.canvas.zoom_to(bounds_of(network.node_xy), at_least_m=_ROOM_TO_DRAW_M)
@@ -194,18 +223,27 @@ class ZoneTool(Tool):
         if self._source.worker.busy:
             self.bar.sentence.setText(tr("Working…"))
         else:
-            self.zone = None
+            self.zone, self.segments = None, ()
             if self.in_hand:
                 self.presenter.refresh()
         self._show()
 
     def _adopt(self, loaded: Loaded) -> None:
-        zone, explorer = loaded
-        self.zone = self.zone if self._grip else zone
+        events, options, models, explorer = loaded
+        self._stored_segments = events.planes if events.whole else ()
+        if not self._grip:
+            self.zone, self.segments = events.planes[0], self._stored_segments
+        mapped = getattr(options, "map_magnitude", None)
+        if mapped and mapped != getattr(self._options, "map_magnitude", None):
+            self.view = replace(self.view, magnitude=mapped)
+        self.view = replace(self.view, one_rupture=self.view.one_rupture and not events.whole)
+        self._options, self._area_law = options, events.area_law
+        self.bar.suggestion.follow(options, models)
         if self._frame_when_loaded and self.in_hand:
             self._frame_zone()
         if isinstance(explorer, Explorer):
-            self._explorer, self._area_law = explorer, explorer.hazard_model.area_law
+            self._explorer = explorer
+            self.bar.buffers.setVisible(not isinstance(explorer, SamplingExplorer))
         self._show()
         if isinstance(explorer, InputError):
             self._withdraw_picture(explorer)
@@ -214,7 +252,7 @@ class ZoneTool(Tool):
         self.canvas.update()
         if not self.in_hand:
             return
-        self.bar.show_state(self.zone, self.zone and self.locate_rupture(self.zone), self.view)
+        self._show_bar()
         if self.zone is None or self.bar.redraw.isChecked():
             self.bar.sentence.setText(
                 tr(
@@ -224,6 +262,15 @@ class ZoneTool(Tool):
         elif self._explorer:
             work = partial(self.view.work_out, self._explorer, self.zone)
             self._picturing.start(explaining_compiler(work), self._show_picture)
+
+    def _show_bar(self) -> None:
+        self.bar.show_state(
+            self.zone,
+            self.zone and self.locate_rupture(self.zone),
+            self.view,
+            segments=self.segments,
+            options=self._options,
+        )
 
     def _withdraw_picture(self, error: Exception) -> None:
         """What is on the map was worked out for other settings."""
@@ -239,7 +286,8 @@ class ZoneTool(Tool):
         hint = tr(
             "Drag the red rupture to try one earthquake, or click a demand to see its supply paths."
         )
-        self.bar.sentence.setText(f"{picture[1]} {hint}" if self.view == ZoneView() else picture[1])
+        is_fresh = self.view == ZoneView() and not self.segments
+        self.bar.sentence.setText(bind_figures(f"{picture[1]} {hint}" if is_fresh else picture[1]))
         self.presenter.show_over_network(*picture, live=True)
 
     def _announce_paths(self, picture: tuple[list[Layer], str]) -> None:

@@ -7,12 +7,15 @@ from qtpy.QtGui import QColor, QPainter
 from qtpy.QtWidgets import QBoxLayout, QCheckBox, QDoubleSpinBox, QPushButton, QSlider, QWidget
 
 from ....geo.hazard.fault_plane import FaultZone
-from ....geo.options.hazard_kinds import ZONE_LIMITS
+from ....geo.hazard.magnitudes import name_magnitude
+from ....geo.options.hazard_kinds import MAGNITUDE_LIMITS, ZONE_LIMITS
+from ....geo.options.hazard_options import ZoneOptions
 from ....geo.support.language import tr
 from ..look import DANGER, INK, SOFT_INK
 from ..map.drawing import make_pen
 from ..widgets import in_column, in_row, make_caption, make_label
 from .zone_shape import ZONE_COLOUR
+from .zone_suggestion import SuggestionRow
 from .zone_view import ZoneView
 
 STEPS_PER_MAGNITUDE = 10
@@ -25,24 +28,35 @@ class ZoneBar:
         self.flip, self.redraw = QPushButton(tr("Flip dip")), QPushButton(tr("Draw anew"))
         self.redraw.setCheckable(True)
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(5 * STEPS_PER_MAGNITUDE, 9 * STEPS_PER_MAGNITUDE)
+        self.slider.setRange(*(round(each * STEPS_PER_MAGNITUDE) for each in MAGNITUDE_LIMITS))
         self.slider.setPageStep(2)
         self.slider.setAccessibleName(tr("Magnitude"))
         self.one_rupture = QCheckBox(tr("This rupture only"))
         self.buffers = QCheckBox(tr("Ground buffers"))
-        self._magnitude, self.sentence = make_label(role="headline", wrap=False), make_caption(3)
-        self.section = Section()
+        self.magnitude, self.sentence = make_label(role="headline", wrap=False), make_caption(3)
+        self.section, self.suggestion = Section(), SuggestionRow()
 
     def lay_out(self) -> QBoxLayout:
         dip, depth = make_label(tr("Dip"), wrap=False), make_label(tr("Top depth"), wrap=False)
         shape = in_row(dip, self.dip, depth, self.depth, self.flip, self.redraw, None)
-        quake = in_row(self._magnitude, self.slider, self.one_rupture, self.buffers)
-        return in_column(in_row(in_column(shape, quake), self.section), self.sentence, margin=4)
+        quake = in_row(self.magnitude, self.slider, self.one_rupture, self.buffers)
+        controls = in_row(in_column(shape, quake), self.section)
+        return in_column(self.suggestion.lay_out(), controls, self.sentence, margin=4)
 
-    def show_state(self, zone: FaultZone | None, rupture: FaultZone | None, view: ZoneView) -> None:
-        shaping = (self.dip, self.depth, self.flip, self.redraw)
-        for control in (*shaping, self.slider, self.one_rupture):
+    def show_state(
+        self,
+        zone: FaultZone | None,
+        rupture: FaultZone | None,
+        view: ZoneView,
+        *,
+        segments: tuple[FaultZone, ...],
+        options: ZoneOptions,
+    ) -> None:
+        for control in (self.redraw, self.slider):
             control.setEnabled(zone is not None)
+        for control in (self.dip, self.depth, self.flip, self.one_rupture):
+            control.setEnabled(zone is not None and not segments)
+        self.suggestion.show_for(zone, segments)
         values = {self.slider: round(view.magnitude * STEPS_PER_MAGNITUDE)}
         if zone:
             values |= {self.dip: zone.dip, self.depth: zone.top_km}
@@ -52,7 +66,10 @@ class ZoneBar:
             control.blockSignals(False)
         self.one_rupture.setChecked(view.one_rupture)
         self.buffers.setChecked(view.buffers)
-        self._magnitude.setText(f"M {view.magnitude:.1f}")
+        # Mj and Mw on one line would leave no room for the slider.
+        self.magnitude.setText(name_magnitude(view.magnitude, options).replace(" (", "\n("))
+        # A changing width would move the slider under the pointer.
+        self.magnitude.setMinimumWidth(self.magnitude.fontMetrics().horizontalAdvance("(Mw 8.8) "))
         self.section.show_zone(zone, rupture)
 
 

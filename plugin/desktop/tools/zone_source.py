@@ -1,16 +1,18 @@
 """The study's fault zone: read from the settings whenever they change, and written back to them."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from qtpy.QtCore import QObject, Signal
 
 from ....geo.analyses.fault_zone.explorer import Explorer
-from ....geo.hazard.coefficients import read_builtin
+from ....geo.analyses.fault_zone.explorer_choice import load_explorer
+from ....geo.hazard.coefficients import Models, load_models, read_builtin
+from ....geo.hazard.event_set import EventSet, load_event_set
 from ....geo.hazard.fault_plane import FaultZone
-from ....geo.hazard.zone_files import load_zone
 from ....geo.network.model import Network
 from ....geo.options.base import to_plain
+from ....geo.options.hazard_options import ZoneOptions
 from ....geo.study.schema import Settings
 from ....geo.support.errors import InputError
 from ....geo.support.language import tr
@@ -23,8 +25,16 @@ from ..signatures import sign
 from ..workbench import Workbench
 
 COMMAND = "fault-zone"
-Loaded = tuple[FaultZone, Explorer | InputError | None]
-"""A zone can be drawn and moved before everything else that its explorer needs is given."""
+_ANY_MAGNITUDE = 7.0
+
+
+class Loaded(NamedTuple):
+    """A zone can be drawn and moved before everything else that its explorer needs is given."""
+
+    events: EventSet
+    options: ZoneOptions
+    models: Models
+    explorer: Explorer | InputError | None
 
 
 class ZoneSource(QObject):
@@ -53,20 +63,25 @@ class ZoneSource(QObject):
                 self.worker.start(partial(_load, network, question, settings), self.loaded.emit)
             self.outdated.emit()
 
-    def store(self, zone: FaultZone | None, network: Network, *, is_new: bool) -> None:
+    def store(
+        self, zone: FaultZone | None, network: Network, *, is_new: bool, also: Settings
+    ) -> None:
         """A preset that is merely reshaped keeps its type of earthquake, which sets its shaking."""
         changes: dict[str, Any] = {"zone": zone and to_plain(zone.to_table(network.projection))}
         settings = self._document.settings()
         preset = read_builtin("zones").get(fold(str(settings.get("zone"))))
         if preset and zone and not is_new and "earthquake_type" not in settings:
             changes["earthquake_type"] = preset["earthquake_type"]
-        self._document.change(changes, tr("Fault zone"))
+        self._document.change(changes | {"segments": None} | also, tr("Fault zone"))
 
 
 def _load(network: Network, question: Question, settings: Settings, _progress: Progress) -> Loaded:
     options: Any = question.analysis.options.read(settings)
-    zone = load_zone(network, options, Notes())
+    models, explorer = load_models(options.models, Notes()), None
+    events = load_event_set(network, options, _ANY_MAGNITUDE, None, models, Notes())
     try:
-        return zone, Explorer(network, options) if question.command == COMMAND else None
+        if question.command == COMMAND:
+            explorer = load_explorer(network, options, Notes())
     except InputError as error:
-        return zone, error
+        return Loaded(events, options, models, error)
+    return Loaded(events, options, models, explorer)

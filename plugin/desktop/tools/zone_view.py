@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....geo.analyses.fault_zone.distance_explorer import DistanceExplorer
 from ....geo.analyses.fault_zone.explorer import Explorer
 from ....geo.analyses.fault_zone.magnitude_result import Outcome
+from ....geo.analyses.fault_zone.sampling_explorer import SamplingExplorer
 from ....geo.hazard.fault_plane import FaultZone, Position
 from ....geo.network.model import Network
 from ....geo.results.result import Layer
@@ -17,6 +19,7 @@ from ....reliability.progress import Progress
 @dataclass(frozen=True)
 class ZoneView:
     magnitude: float = 7.0
+    """On the study's scale."""
     position: Position = (0.5, 0.5)
     one_rupture: bool = False
     demand: int | None = None
@@ -31,6 +34,13 @@ class ZoneView:
         if self.demand is not None:
             paths = explorer.redundancy(self.demand, self.magnitude)
             return [paths.layer, paths.node_layer, paths.demand_layer], paths.sentence
+        if isinstance(explorer, SamplingExplorer):
+            # One draw of the scatter would pass for the answer, so one rupture shows chances too.
+            if not self.one_rupture:
+                return explorer.sketch(self.magnitude)
+            layers, sentence = explorer.sketch(self.magnitude, self.position)
+            return layers, f"{tr('For this rupture alone.')} {sentence}"
+        assert isinstance(explorer, DistanceExplorer)
         buffers = [explorer.buffers(self.magnitude)] if self.buffers else []
         if self.one_rupture:
             outcome = explorer.strike(self.magnitude, self.position)
