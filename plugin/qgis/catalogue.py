@@ -50,9 +50,23 @@ class Analysis:
 
 
 @dataclass(frozen=True)
+class FaultKind:
+    """What is usual for a type of fault."""
+
+    title: str
+    dip: float
+    top_km: float
+    widest_km: float
+    magnitudes: list[float]
+    from_km: list[float]
+    """The shortest fault that suggests each of the magnitudes, to three digits."""
+
+
+@dataclass(frozen=True)
 class Catalogue:
     version: str
     analyses: list[Analysis]
+    fault_kinds: list[FaultKind]
 
 
 @cache
@@ -62,4 +76,6 @@ def load_catalogue() -> Catalogue:
         Analysis(**{**each, "options": [Option(**option) for option in each["options"]]})
         for each in packed["analyses"]
     ]
-    return Catalogue(packed["version"], analyses)
+    return Catalogue(
+        packed["version"], analyses, [FaultKind(**each) for each in packed["fault_kinds"]]
+    )

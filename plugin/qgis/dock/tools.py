@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCsException,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
@@ -27,11 +29,12 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..catalogue import load_catalogue
 from ..exceptions import Problem
 from ..translation import tr
 from .dock_widgets import make_label, make_row
 from .drawings import BASES, PINS, ZONE, Drawing, Shape, draw, find_drawing
-from .zone_tool import ZoneTool
+from .zone_tool import ZoneTool, describe_suggestion
 
 
 class Tools(QWidget):
@@ -100,9 +103,23 @@ class Tools(QWidget):
         for box in (self.dip, self.top_km):
             box.setKeyboardTracking(False)
             box.valueChanged.connect(self._tilt_zone)
-        return make_row(
-            self.zone_button, QLabel(tr("Dip")), self.dip, QLabel(tr("Top depth")), self.top_km
+        self.fault_kind, self.suggestion = QComboBox(), make_label()
+        self.fault_kind.addItems([tr(kind.title) for kind in load_catalogue().fault_kinds])
+        self.fault_kind.setToolTip(
+            tr("This changes only the suggestion, and none of the settings.")
         )
+        self.fault_kind.currentIndexChanged.connect(lambda: self.show_zone())
+        rows = QWidget()
+        layout = QVBoxLayout(rows)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(
+            make_row(
+                self.zone_button, QLabel(tr("Dip")), self.dip, QLabel(tr("Top depth")), self.top_km
+            )
+        )
+        layout.addWidget(make_row(QLabel(tr("Suggest for")), self.fault_kind))
+        layout.addWidget(self.suggestion)
+        return rows
 
     def _base_row(self) -> QWidget:
         tool = QgsMapToolEmitPoint(self._canvas)
@@ -135,9 +152,17 @@ class Tools(QWidget):
         return button
 
     def show_zone(self) -> None:
-        """Show the dip and depth of the zone that the project has."""
-        layer = find_drawing(ZONE)
-        for zone in () if layer is None else layer.getFeatures():
+        """Show the dip and depth of the zone that the project has, and what its length suggests."""
+        layer, kind = (
+            find_drawing(ZONE),
+            load_catalogue().fault_kinds[self.fault_kind.currentIndex()],
+        )
+        self.suggestion.clear()
+        if layer is None:
+            return
+        for zone in layer.getFeatures():
+            with suppress(QgsCsException):  # It was edited by hand, and is off the Earth.
+                self.suggestion.setText(describe_suggestion(zone.geometry(), layer.crs(), kind))
             for box, value in ((self.dip, zone["dip"]), (self.top_km, zone["top_km"])):
                 box.blockSignals(True)
                 box.setValue(value or 0)
@@ -148,6 +173,7 @@ class Tools(QWidget):
     ) -> None:
         values = {"strike": strike, "dip": self.dip.value(), "top_km": self.top_km.value()}
         self._keep(ZONE, [(outline, values)], crs, replace_all=True)
+        self.show_zone()
 
     def _tilt_zone(self) -> None:
         layer = find_drawing(ZONE)

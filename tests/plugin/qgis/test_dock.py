@@ -9,6 +9,7 @@ import pytest
 import shapely
 
 from quakeline.geo import analyse, run_study
+from quakeline.geo.hazard.magnitudes import FAULT_KINDS, suggest_earthquake
 from quakeline.geo.support.version import program_version
 
 from support.figures import figures, nearly
@@ -52,6 +53,13 @@ def test_a_zone_drawn_on_a_map_in_degrees_is_a_true_rectangle(qgis, ladder, tmp_
     strike = earth.inv(*end, *start)[0]
     assert zone["strike"] == pytest.approx(strike % 360, abs=0.2)
     assert shapely.LineString(corners[2:]).distance(shapely.Point(side)) < 1e-3
+
+    length_km = earth.inv(*start, *end)[2] / 1000
+    for number, kind in enumerate(FAULT_KINDS):
+        qgis.set_control("tools.fault_kind", "setCurrentIndex", number)
+        usual = suggest_earthquake(length_km, kind)
+        words = f"{length_km:.3g} km: Mw {usual.magnitude:g}, dip {usual.dip:g}°"
+        assert words in qgis.read_dock()["suggestion"]
 
     qgis.press("run_button")
 

@@ -70,6 +70,7 @@ def read_dock():
     return {
         "command": dock.settings.analysis.command,
         "values": dock.settings.values(),
+        "suggestion": dock.tools.suggestion.text(),
         "run": dock.run_button.text(),
         "engine": dock.engine.status.text() if dock.engine.isVisible() else None,
         "summary": result and result.summary,
