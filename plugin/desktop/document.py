@@ -63,11 +63,15 @@ class Document(QObject):
     def turn_to_inputs(self, inputs: str) -> None:
         self.turn_to(questions.find_first(self.study, inputs))
 
-    def change(self, changes: Mapping[str, Any], label: str) -> None:
+    def change(
+        self, changes: Mapping[str, Any], label: str, *, town_magnitude: float | None = None
+    ) -> None:
         """Set options of the present question, as one step to undo. None unsets an option."""
         with self._editing(label) as study:
             for name, value in changes.items():
                 questions.set_option(study, self.question, name, value)
+            if town_magnitude is not None:
+                questions.offer_magnitude(study, self.question.inputs, town_magnitude)
 
     def hold(self, question: Question) -> None:
         """Make a question a part of the study, unless it or its network has been taken out."""

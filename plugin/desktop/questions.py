@@ -94,6 +94,14 @@ def set_option(study: Study, question: Question, name: str, value: Any) -> None:
         target[name] = deepcopy(value)
 
 
+def offer_magnitude(study: Study, inputs: str, magnitude: float) -> None:
+    """Make this the town's scenario magnitude, unless its damage comes from something else."""
+    question = _make_fresh(study, inputs, FIRST_COMMAND)
+    others = _list_rivals("magnitude", question.analysis.options.parameters()) - {"magnitude"}
+    if not others & study.inputs[inputs].keys():
+        set_option(study, question, name="magnitude", value=magnitude)
+
+
 def hold(study: Study, question: Question) -> Settings:
     """A question's entry in the study, which is made if need be."""
     if (entry := _find_entry(study, question)) is None:

@@ -72,7 +72,8 @@ class ZoneSource(QObject):
         preset = read_builtin("zones").get(fold(str(settings.get("zone"))))
         if preset and zone and not is_new and "earthquake_type" not in settings:
             changes["earthquake_type"] = preset["earthquake_type"]
-        self._document.change(changes | {"segments": None} | also, tr("Fault zone"))
+        changes |= {"segments": None} | also
+        self._document.change(changes, tr("Fault zone"), town_magnitude=also.get("map_magnitude"))
 
 
 def _load(network: Network, question: Question, settings: Settings, _progress: Progress) -> Loaded:

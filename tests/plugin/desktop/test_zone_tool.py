@@ -48,6 +48,18 @@ def test_the_next_run_uses_the_accepted_earthquake(drawn):
     assert drawn.document.settings() == before
 
 
+def test_the_town_takes_the_accepted_magnitude_unless_its_damage_is_given(drawn):
+    accept(drawn, "normal")
+    drawn.ask("isolation")
+    assert "damage_rate" in drawn.document.settings()
+    drawn.fill(magnitude=6)
+    drawn.take(drawn.tools.zone)
+    accept(drawn, "reverse")
+    assert drawn.document.settings()["magnitude"] == [6, 6.5]
+    drawn.ask("isolation", samples=64)
+    assert drawn.run().provenance["settings"]["magnitude"] == 6.9
+
+
 def test_a_suggestion_keeps_the_studys_scale(drawn):
     drawn.fill(magnitude_scale="mj")
     assert "Mj 7.5 (Mw 6.9), dip 45°" in accept(drawn, "reverse")
