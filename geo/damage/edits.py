@@ -40,12 +40,10 @@ def apply_edits(
         links = network.links_of(
             [name for name in options.strengthen if not (assets and name in assets.ids)]
         )
-        if assets and len(chosen_assets := assets.find(options.strengthen, links)):
-            survival = assets.read_values(chosen_assets, upgraded, high=1)
-            damage = cast(
-                AnyDamage,
-                cast(ModalDamage, damage).strengthen_assets(assets.unit[chosen_assets], survival),
-            )
+        if assets and len(named := assets.find(options.strengthen, links)):
+            survival = assets.read_values(named, upgraded, high=1)
+            if isinstance(damage, ModalDamage):
+                damage = cast(AnyDamage, damage.strengthen_assets(assets.unit[named], survival))
         if isinstance(upgraded, str) and links.any():
             chosen = network.table.take(network.row[links])
             low[links] = chosen.numbers(upgraded, high=1) ** network.share[links]

@@ -48,6 +48,8 @@ class Scenario:
     doomed: Bools
     """The elements that are taken to fail because they lie off the hazard map."""
     strengthen_mode: str | None
+    most_nodes: int = _SHARP_NODES
+    """Fewer make `damage` quicker and its averages rough. The states drawn from it are as good."""
 
     @property
     def events(self) -> EventSet | None:
@@ -96,6 +98,7 @@ class Scenario:
         model_nodes = 1
         if any(mode.model_sigma for mode in self.modes):
             model_nodes = 3 if moves else 5 if self.scatter else 11
+        count = min(count, self.most_nodes)
         return Events.quadrature(count, scatter=self.scatter is not None, model_nodes=model_nodes)
 
     def model(self, besides: Damage) -> FailureModel:

@@ -11,7 +11,7 @@ from quakeline.geo import InputError, analyse
 
 from support.files import write_shapes
 from support.roads import ENDS, box_across, road_in_pieces, stays_open
-from support.zones import make_network
+from support.zones import FLAT, make_network
 
 # A valley road leads to Oku. Hama lies on a loop, with a way in from either side.
 LINES = ["0 0,2000 0", "2000 0,6000 0", "0 0,0 2000,2000 2000", "2000 2000,2000 0"]
@@ -118,6 +118,14 @@ def test_how_much_depends_on_minor_roads(tmp_path):
     assert (summary["minor_roads"]["never_closed"], summary["minor_roads"]["no_detours"]) == approx(
         (0, 28), abs=1.8
     )
+
+
+def test_a_fault_zone_takes_assets_and_their_strengthening(valley):
+    zone = {"zone": FLAT | {"x": -50_000, "y": 25_000}, "magnitude": 7, "samples": 4000}
+    for strengthened, at_oku in (("", 1 - 0.9 * 0.6), ("Oku Slope", 0.1)):
+        found = analyse("fault-zone", valley[0], **valley[1], **zone, strengthen=strengthened)
+        lost = 100 * at_oku + 300 * 0.6 * 0.2
+        assert found.summary["served"] == approx(1 - lost / 1300, abs=0.005)
 
 
 def test_the_day_after(tmp_path):
