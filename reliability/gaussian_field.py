@@ -83,17 +83,23 @@ def _simulate(
 
 @kernel
 def add_scatter(
-    level: Floats, tau: Floats, phi: Floats, between: Floats, fields: Singles, cell: Ints
+    level: Floats,
+    scale: float,
+    tau: Floats,
+    phi: Floats,
+    between: Floats,
+    fields: Singles,
+    cell: Ints,
 ) -> None:
-    """Add τ·η + φ·ε to rows of `level`. τ and φ have one column, or else one for each event."""
+    """Add scale·(τ·η + φ·ε) to rows of `level`. τ and φ have one column, or one for each event."""
     for site in range(len(level)):
         at = np.uint64(cell[site])
         if tau.shape[1] == 1:
-            one_tau, one_phi = tau[site, 0], phi[site, 0]
+            one_tau, one_phi = scale * tau[site, 0], scale * phi[site, 0]
             for event in range(len(between)):
                 level[site, event] += one_tau * between[event] + one_phi * fields[at, event]
         else:
             for event in range(len(between)):
-                level[site, event] += (
+                level[site, event] += scale * (
                     tau[site, event] * between[event] + phi[site, event] * fields[at, event]
                 )

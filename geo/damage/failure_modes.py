@@ -18,7 +18,7 @@ from ...reliability.failure_model import Placement
 from ...reliability.rupture.exposure import Exposure
 from ...reliability.states import unpack
 from ..hazard.event_set import EventSet
-from ..hazard.ground_motion import Shaking
+from ..hazard.ground_motion import Shaking, list_blocks
 from ..hazard.measures import Measure
 from ..hazard.sample_points import SamplePoints
 from .critical_distances import CriticalDistanceModel
@@ -204,7 +204,11 @@ class _Peaks(NamedTuple):
 
 
 def _apply(curve: Curve, measure: Measure, shaking: Shaking, _events: Events) -> Floats:
-    return curve(shaking[measure])
+    level = shaking[measure]
+    hazards = np.empty_like(level)
+    for rows in list_blocks(*level.shape):
+        hazards[rows] = curve(level[rows])
+    return hazards
 
 
 def _apply_to_peaks(

@@ -16,7 +16,7 @@ from ...reliability.arrays import Bools, Floats
 from ...reliability.events import Events
 from ...reliability.failure_model import Placement
 from ..hazard.coefficients import Models
-from ..hazard.ground_motion import Shaking
+from ..hazard.ground_motion import Shaking, list_blocks
 from ..hazard.measures import CLASS_EDGES
 from ..network.field_values import Values, keep_damageable
 from ..network.road_tags import find_structures, propose_footways
@@ -277,7 +277,9 @@ def _note_common(values: Values, fit: Models) -> None:
 
 
 def _apply(curves: list[Curve], sigma: float, shaking: Shaking, events: Events) -> Floats:
-    rates = [curve(shaking["jma"]) for curve in curves]
-    rate = np.vstack(rates) if len(rates) > 1 else rates[0]
-    rate *= np.exp(sigma * events.model_error - sigma**2 / 2)
-    return rate
+    intensity, factor = shaking["jma"], np.exp(sigma * events.model_error - sigma**2 / 2)
+    rates = np.empty((len(curves), *intensity.shape))
+    for curve, rate in zip(curves, rates, strict=True):
+        for rows in list_blocks(*intensity.shape):
+            np.multiply(curve(intensity[rows]), factor, out=rate[rows])
+    return rates.reshape(-1, len(events))

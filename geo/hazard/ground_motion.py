@@ -15,8 +15,13 @@ from .correlation import ShakingSites
 from .laws import Values
 from .measures import LEVEL_PER_LN, Measure
 
-_BLOCK_VALUES = 65_536
-"""A law is asked about this many values at once, which then stay in the processor's cache."""
+_BLOCK_VALUES = 32_768
+
+
+def list_blocks(sites: int, events: int) -> list[slice]:
+    """Runs of sites so short that a formula's steps all stay in the processor's cache."""
+    step = max(_BLOCK_VALUES // events, 1)
+    return [slice(start, start + step) for start in range(0, sites, step)]
 
 
 class Prediction(NamedTuple):
@@ -58,19 +63,17 @@ class GroundMotion:
         field, count = self.sites.field, len(self.sites.xy)
         within = field.draw(events.seed) if field and events.weight is None else None
         shaking = {measure: np.empty((count, len(events))) for measure in self.predictors}
-        step = max(_BLOCK_VALUES // len(events), 1)
         for measure, predict in self.predictors.items():
-            for rows in (slice(start, start + step) for start in range(0, count, step)):
+            for rows in list_blocks(count, len(events)):
                 level = shaking[measure][rows]
                 level[:], *sigmas = predict(rows, events)
                 if field:
-                    tau, phi = _spread(sigmas, len(level), LEVEL_PER_LN[measure])
+                    (tau, phi), scale = _spread(sigmas, len(level)), LEVEL_PER_LN[measure]
                     if within is None:
-                        level += np.hypot(tau, phi) * events.between_event
+                        level += np.sqrt(tau * tau + phi * phi) * (scale * events.between_event)
                     else:
-                        add_scatter(
-                            level, tau, phi, events.between_event, within, self.sites.cell[rows]
-                        )
+                        cell = self.sites.cell[rows]
+                        add_scatter(level, scale, tau, phi, events.between_event, within, cell)
         return shaking
 
     def predict(self, measure: Measure, events: Events) -> Prediction:
@@ -78,11 +81,9 @@ class GroundMotion:
         return self.predictors[measure](slice(None), events)
 
 
-def _spread(sigmas: list[Values], rows: int, scale: float) -> list[Floats]:
-    """τ and φ as levels, and in one shape."""
+def _spread(sigmas: list[Values], rows: int) -> list[Floats]:
+    """τ and φ in one shape."""
     shape = np.broadcast_shapes((rows, 1), *map(np.shape, sigmas))
-    if scale != 1:
-        sigmas = [scale * each for each in sigmas]
     return [
         np.require(each if np.shape(each) == shape else np.full(shape, each), float, ("C", "W"))
         for each in sigmas

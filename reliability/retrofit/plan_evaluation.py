@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from operator import add
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -31,11 +31,12 @@ _PASS_WORK = 20_000
 """Links times passes of the solver, for one purpose."""
 
 
-class Evaluation(NamedTuple):
+@dataclass(frozen=True)
+class Evaluation:
     score: Estimate
     gain: Estimate
     """Over doing nothing."""
-    losses: Distribution | None = None
+    losses: Distribution | None = field(default=None, compare=False)
     """Of the score with its sign turned, where it was sampled."""
 
 

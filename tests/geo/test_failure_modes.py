@@ -111,7 +111,7 @@ def test_a_file_of_modes_on_the_command_line(cli, tmp_path):
     [
         ({"failure_modes": [{"fragilty": "ala"}]}, "mode 1, 'fragilty'.*Did you mean 'fragility'"),
         ({"failure_modes": [SHAKING, {"median": -1}]}, "mode 2, 'median'"),
-        ({"failure_modes": [{"name": "x"}]}, "mode 1 needs a key fragility"),
+        ({"failure_modes": [{"name": "x"}]}, "mode 1 needs just one of the keys"),
         ({"failure_modes": ["ala"]}, "as a table"),
         ({"failure_modes": [SHAKING, SHAKING]}, "Two failure modes are called 'shaking'"),
         ({"failure_modes": [BRIDGE | {"only": []}]}, "'bridge': .*feature 1, field 'capacity'"),

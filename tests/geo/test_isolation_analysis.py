@@ -174,8 +174,15 @@ def test_results_keep_the_files_coordinates_and_attributes(cli, tmp_path):
 
 def test_a_result_lists_its_layers_and_tables_and_explains_a_wrong_name(chain):
     result = analyse("isolation", **chain, survival=0.5, samples=64)
-    assert result.layer_names == ["links", "nodes", "sources", "demands", "areas"]
-    assert result.table_names == ["ranked_links", "exceedance", "histogram", "pairs"]
+    assert result.layer_names == ["links", "nodes", "sources", "demands", "areas", "settlements"]
+    assert result.table_names == [
+        "settlement_list",
+        "ranked_links",
+        "exceedance",
+        "routes",
+        "histogram",
+        "pairs",
+    ]
     with pytest.raises(InputError, match="Did you mean 'links'"):
         result.to_geodataframe("link")
 

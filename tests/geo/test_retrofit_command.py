@@ -65,6 +65,7 @@ def test_the_plan_as_a_what_if_gives_the_same_answer(cli, grid, objective, comma
 
 
 def test_the_ranges_are_those_of_the_plan_as_a_what_if(cli, grid):
+    grid[2] = 2  # Damage so light that a plan moves a percentile.
     found = cli("retrofit", *grid, "--budget", 2, "--json").json
     applied = cli("isolation", *grid, "--strengthen", ",".join(found["chosen_ids"]), "--json").json
     for rank in ("p5", "p50", "p95"):
@@ -145,7 +146,7 @@ def test_a_cost_that_was_not_given_is_pointed_out(cli, roads):
     ("words", "told"),
     [
         ([], "--budget"),
-        (["--budget", 0.05, "--cost", "price"], "The cheapest is feature 1, which costs 0.1."),
+        (["--budget", 0.05, "--cost", "price"], "The cheapest is feature B (1), which costs 0.1."),
         (["--budget", 1, "--cost", "gaps"], "roads.gpkg, feature 1, field 'gaps'"),
         (["--budget", 1, "--cost", "prize"], "Did you mean 'price'?"),
         (["--budget", 1, "--cost", 1, "--cost-per-km", 1], "not both"),

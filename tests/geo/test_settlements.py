@@ -125,7 +125,7 @@ def test_a_fault_zone_takes_assets_and_their_strengthening(valley):
     for strengthened, at_oku in (("", 1 - 0.9 * 0.6), ("Oku Slope", 0.1)):
         found = analyse("fault-zone", valley[0], **valley[1], **zone, strengthen=strengthened)
         lost = 100 * at_oku + 300 * 0.6 * 0.2
-        assert found.summary["served"] == approx(1 - lost / 1300, abs=0.005)
+        assert found.summary["curve"][0]["served"] == approx(1 - lost / 1300, abs=0.005)
 
 
 def test_the_day_after(tmp_path):

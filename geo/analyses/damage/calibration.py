@@ -30,9 +30,12 @@ def add_intensity_table(result: Result, scenario: Scenario, statistics: FailureS
     met = np.unique(group)
     labels = [shaking.style.swatches[each].label for each in met]
     expected = np.bincount(group, _expect_on_links(scenario, statistics), classes)[met]
+    failing = statistics.chance[0, : len(group)]
     columns = {
         "intensity": (shaking.style.title, labels),
         "length_km": (tr("Length (km)"), np.bincount(group, network.length_km)[met]),
+        "links": (tr("Links"), np.bincount(group)[met]),
+        "failed_links": (tr("Links expected to fail"), np.bincount(group, failing)[met]),
         "expected": (tr("Expected failures"), expected),
     }
     if any(map(is_observed, scenario.modes)):

@@ -148,7 +148,8 @@ def _tabulate(lookup: CandidateLookup, retrofit: Retrofit, objective: Objective)
     with np.errstate(divide="ignore"):
         survival = np.exp(problem.add_up(np.log(problem.damage.link_survival)))
     measured = np.full((len(plan) + 1, 4), np.nan)
-    for length, (score, gain, _) in curve.evaluations.items():
+    for length, evaluation in curve.evaluations.items():
+        score, gain = evaluation.score, evaluation.gain
         measured[length] = gain.value, gain.error, objective.read(score).value, score.error
     benefit, benefit_error, after, after_error = measured[1:].T
     after_key = "cut_off_after" if objective.name == "served" else "after"
