@@ -1,5 +1,7 @@
 """The distribution of a loss over earthquakes: its percentiles, and its chance of exceedance."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -23,6 +25,21 @@ class Distribution:
         self.exact = False
         self._batches: list[tuple[Floats, Floats]] = []
         self._waiting = 0
+
+    @classmethod
+    def of(cls, values: ArrayLike, chances: Floats | None = None) -> Distribution:
+        """One batch. Batches join with +."""
+        batch = cls()
+        batch.add(values, chances)
+        return batch
+
+    def __add__(self, other: Distribution) -> Distribution:
+        both = Distribution()
+        both.exact, both._batches = self.exact, self._batches + other._batches
+        both._waiting = self._waiting + other._waiting
+        if not both._waiting or both._waiting > _MOST_VALUES:
+            both._merge()
+        return both
 
     def add(self, values: ArrayLike, chances: Floats | None = None) -> None:
         values = np.asarray(values, dtype=np.float64)
@@ -53,10 +70,12 @@ class Distribution:
         return Estimate(find(share), (high - low) / 2 / Z95, low, high)
 
     def exceedance(self, losses: ArrayLike) -> Floats:
-        """The chance of a value greater than each of these."""
+        """The chance of a value greater than each of these, by more than rounding."""
         values, weight = self._gather()
         above = np.append(weight[::-1].cumsum()[::-1], 0)
-        return above[np.searchsorted(values, losses, side="right")] / above[0]
+        return (
+            above[np.searchsorted(values, np.multiply(losses, 1 + 1e-12), side="right")] / above[0]
+        )
 
     @property
     def values(self) -> Floats:
@@ -69,13 +88,14 @@ class Distribution:
 
     def _gather(self) -> tuple[Floats, Floats]:
         if self._waiting:
-            values, weight = map(np.concatenate, zip(*self._batches, strict=True))
-            if len(np.unique(values)) > _MOST_VALUES:
-                digits, power = np.frexp(values)
-                values = np.ldexp(np.round(digits * 2**_KEPT_BITS), power - _KEPT_BITS)
-            values, index = np.unique(values[weight > 0], return_inverse=True)
-            self._batches, self._waiting = (
-                [(values, np.bincount(index, weight[weight > 0]).astype(float))],
-                0,
-            )
+            self._merge()
         return self._batches[0]
+
+    def _merge(self) -> None:
+        values, weight = map(np.concatenate, zip(*self._batches, strict=True))
+        if len(np.unique(values)) > _MOST_VALUES:
+            digits, power = np.frexp(values)
+            values = np.ldexp(np.round(digits * 2**_KEPT_BITS), power - _KEPT_BITS)
+        values, index = np.unique(values[weight > 0], return_inverse=True)
+        self._batches = [(values, np.bincount(index, weight[weight > 0]).astype(float))]
+        self._waiting = 0

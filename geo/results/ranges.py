@@ -20,16 +20,17 @@ _DECADES = 3
 
 @dataclass(frozen=True)
 class LossRange:
-    """The 5th, 50th and 95th percentiles, and the most that could be lost."""
+    """The 5th, 50th and 95th percentiles, and the most and the least that could be lost."""
 
     low: Estimate
     typical: Estimate
     high: Estimate
     most: float = math.inf
+    least: float = 0.0
 
     @classmethod
-    def of(cls, losses: Distribution, most: float = math.inf) -> LossRange:
-        return cls(losses.percentile(5), losses.percentile(50), losses.percentile(95), most)
+    def of(cls, losses: Distribution, most: float = math.inf, least: float = 0.0) -> LossRange:
+        return cls(losses.percentile(5), losses.percentile(50), losses.percentile(95), most, least)
 
     def summarise(self, name: str) -> dict[str, float]:
         """The keys NAME_p5, NAME_p50 and NAME_p95, each with its standard error."""
@@ -46,8 +47,12 @@ class LossRange:
         >>> LossRange(*(Estimate.with_error(v, v / 9) for v in (87, 812, 5092))).describe("people")
         'typically about 800 people; in 9 earthquakes in 10, between 90 and 5,000'
         """
+        rounded = [
+            _round(each, self.most, self.least) for each in (self.low, self.typical, self.high)
+        ]
+        # An end that keeps fewer digits than the middle must not pass it.
         low, typical, high = (
-            round_known(each, self.most) for each in (self.low, self.typical, self.high)
+            f"{each:,.12g}" for each in (min(rounded[:2]), rounded[1], max(rounded[1:]))
         )
         if not self.high.value:
             return tr("none in at least 19 earthquakes in 20")
@@ -76,32 +81,47 @@ class LossRange:
         )
 
 
-def round_known(figure: Estimate, most: float = math.inf) -> str:
+def round_known(figure: Estimate, most: float = math.inf, least: float = 0.0) -> str:
     """Two digits at most, and one where sampling leaves the second in doubt.
 
-    It is never rounded up to `most` or past it, unless it is just that.
+    It is never rounded up to `most` or past it, unless it is just that. The digits are those of
+    what it adds to `least`, which would otherwise swamp them.
 
     >>> [round_known(Estimate.with_error(v, 1), 14_560) for v in (3.2, 1414, 14_530, 14_560)]
     ['3', '1,400', '14,500', '14,560']
+    >>> [round_known(Estimate.with_error(v, 1), least=1625) for v in (1625, 1641, 1764)]
+    ['1,625', '1,641', '1,760']
     """
+    return f"{_round(figure, most, least):,.12g}"
+
+
+def _round(figure: Estimate, most: float, least: float) -> float:
     value = figure.value
-    if value <= 0:
-        return "0"
-    if value >= most * (1 - 1e-9):
-        return f"{most:,.0f}" if most >= 100 else f"{most:.3g}"
-    power = math.floor(math.log10(value))
+    if not least * (1 + 1e-9) < value < most * (1 - 1e-9):
+        end = least if value <= least * (1 + 1e-9) else most
+        return round(end) if end >= 100 else float(f"{end:.3g}")
+    power = math.floor(math.log10(value - least))
     decimals = -power + (figure.error < 0.5 * 10**power)
-    while round(value, decimals) >= most:
+    while not least < round(value, decimals) < most:
         decimals += 1
-    return f"{round(value, decimals):,.12g}"
+    return round(value, decimals)
 
 
 def add_exceedance(
-    result: Result, title: str, x_label: str, cases: Mapping[str, Distribution]
+    result: Result,
+    title: str,
+    x_label: str,
+    cases: Mapping[str, Distribution],
+    *,
+    y_label: str = "",
+    least: float = 0.0,
 ) -> None:
-    """Add the table and chart of the chance of exceeding each loss. The table is the first case's."""
+    """Add the table and chart of the chance of exceeding each loss. The table is the first case's.
+
+    Both start at `least`, which is lost even without damage.
+    """
     first = next(iter(cases.values()))
-    losses = _choose_losses(list(cases.values()))
+    losses = _choose_losses(list(cases.values()), least)
     chance, samples = first.exceedance(losses), first.samples
     columns = {
         "loss": (x_label, losses),
@@ -119,7 +139,7 @@ def add_exceedance(
     shown = losses[1:] if is_wide else losses
     series = [_trace(label, each, shown) for label, each in cases.items()]
     caption = "" if first.exact else tr("The band is a 95 % interval.")
-    label = tr("Chance that an earthquake does more")
+    label = y_label or tr("Chance that an earthquake does more")
     result.charts.insert(
         0,
         Curves(
@@ -135,19 +155,25 @@ def add_exceedance(
     )
 
 
-def _choose_losses(cases: list[Distribution]) -> np.ndarray:
-    """From 0 to the largest loss that was met often enough to know its chance."""
-    met = np.unique(np.concatenate([[0], *(each.values for each in cases)]))
+def _choose_losses(cases: list[Distribution], least: float) -> np.ndarray:
+    """From the least to the largest loss that was met often enough to know its chance."""
+    met = np.unique(np.concatenate([each.values for each in cases]))
+    met = np.append(least, met[met > least * (1 + 1e-9)])
     rarest = [0.1 if each.exact else min(100 * _RAREST_HITS / each.samples, 5) for each in cases]
     top = (
         max(each.percentile(100 - rare).value for each, rare in zip(cases, rarest, strict=True))
         or met[-1]
     )
-    if len(met := met[met <= top]) <= _CURVE_POINTS:
+    if len(met := met[met <= max(top, least)]) <= _CURVE_POINTS:
         return met
+    if least and top < 100 * least:
+        excess = np.linspace(0, top - least, _CURVE_POINTS)
+        return least + np.unique([float(f"{each:.3g}") for each in excess])
     bottom = max(met[1], top / 10**_DECADES)
     spread = np.geomspace if top > 100 * bottom else np.linspace
-    return np.unique([0, *(float(f"{each:.3g}") for each in spread(bottom, top, _CURVE_POINTS))])
+    return np.unique(
+        [least, *(float(f"{each:.3g}") for each in spread(bottom, top, _CURVE_POINTS))]
+    )
 
 
 def _trace(label: str, losses: Distribution, at: np.ndarray) -> Series:
@@ -155,11 +181,6 @@ def _trace(label: str, losses: Distribution, at: np.ndarray) -> Series:
     low, high = (
         (None, None) if losses.exact else share_interval(chance * losses.samples, losses.samples)
     )
-    return Series(
-        label,
-        at,
-        chance,
-        low,
-        high,
-        line="steps" if np.isin(at, [0, *losses.values]).all() else "solid",
-    )
+    met = losses.values
+    shows_every_step = np.isin(met[(at[0] < met) & (met <= at[-1])], at).all()
+    return Series(label, at, chance, low, high, line="steps" if shows_every_step else "solid")

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats, Words
 from ..chunks import Chunk, map_chunks
 from ..damage import Damage
+from ..distribution import Distribution
 from ..enumeration import EveryState
 from ..estimates import Moments, share_error
 from ..progress import Progress
@@ -54,6 +55,9 @@ class Access:
     delay: Floats
     delay_squared: Floats
     totals: Moments
+    outside: Distribution
+    """How `Total.OUTSIDE` differs from one earthquake to another, like `cut_off`."""
+    cut_off: Distribution
 
     def __add__(self, other: Access) -> Access:
         return Access(*map(add, vars(self).values(), vars(other).values()))
@@ -175,4 +179,5 @@ class _Observer:
             return np.einsum("s,sn->n", each, values)
 
         outcomes = over_states(within), over_states(late), over_states(~reached)
-        return Access(*outcomes, over_states(delay), over_states(delay**2), moments)
+        spreads = (Distribution.of(totals[at], chances) for at in (Total.OUTSIDE, Total.CUT_OFF))
+        return Access(*outcomes, over_states(delay), over_states(delay**2), moments, *spreads)

@@ -114,6 +114,20 @@ class TimesTally:
         return Times(mean, self._means.variance, self._days, chance, self._samples)
 
 
+def find_days_to(goal: float, times: Floats, share: Floats) -> Floats:
+    """For each state, the first day on which demands that make up the `goal` have service.
+
+    >>> find_days_to(0.9, np.array([[0, 2.0, 5], [0, 0, 7]]), np.array([0.5, 0.4, 0.1])).tolist()
+    [2.0, 0.0]
+    """
+    days = np.zeros(len(times))
+    short = np.flatnonzero(np.einsum("sd,d->s", times == 0, share) < goal - SAME_SHARE)
+    order = times[short].argsort(axis=1)
+    last = (share[order].cumsum(axis=1) >= goal - SAME_SHARE).argmax(axis=1)
+    days[short] = times[short, order[np.arange(len(short)), last]]
+    return days.round(9)
+
+
 def _first_day(days: Floats, times: Floats) -> Ints:
     """The position of the first of the days by which each time has come."""
     return np.searchsorted(days, times - SAME_DAY)

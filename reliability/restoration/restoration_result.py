@@ -9,6 +9,8 @@ from ..estimates import Estimate, share_error
 
 MILESTONES = (0.5, 0.9, 0.99)
 """The shares served whose days are reported."""
+MOSTLY_BACK = 0.9
+"""The share served whose day is followed earthquake by earthquake."""
 TAIL = 0.003
 """A curve runs until only this much of the first loss is left."""
 SAME_DAY = 1e-9

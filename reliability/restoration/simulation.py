@@ -11,13 +11,21 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..chunks import Chunk, choose_chunk_size, map_chunks
+from ..distribution import Distribution
 from ..estimates import ColumnMeans, Estimate, Mean
 from ..progress import Progress
-from .accumulators import CurveTally, TimesTally
+from .accumulators import CurveTally, TimesTally, find_days_to
 from .batch import Batch, count_values, draw_batch
 from .crews import measure_from_sources, order_repairs, start_repairs
 from .restoration_problem import Plan, Priority, Problem
-from .restoration_result import TAIL, RestorationCurve, RestorationResult, choose_days
+from .restoration_result import (
+    MOSTLY_BACK,
+    SAME_DAY,
+    TAIL,
+    RestorationCurve,
+    RestorationResult,
+    choose_days,
+)
 
 Outcome = TypeVar("Outcome")
 _PILOT_SAMPLES = 200
@@ -44,6 +52,10 @@ class Simulation:
     curves: dict[Plan, RestorationCurve]
     differences: dict[Plan, Estimate]
     """Each plan's `mean_days` less the first's. Sharing the damage makes this error small."""
+    without_service: Distribution
+    """The weight that has no service just after each earthquake."""
+    days_to_most: Distribution
+    """The day on which service is MOSTLY_BACK after each."""
 
 
 def simulate(
@@ -67,7 +79,10 @@ def simulate(
     rejoin = TimesTally(problem.supply.split.graph.node_count, np.unique(chosen_days))
     service = TimesTally(len(problem.share), days[0])
     starts = ColumnMeans(len(problem.element_days))
+    without_service, days_to_most = Distribution(), Distribution()
     for record in sample(samples=samples):
+        without_service.add(record.without_service)
+        days_to_most.add(record.days_to_most)
         mean_days = [tally.add(times) for tally, times in zip(tallies, record.service, strict=True)]
         for difference, own in zip(differences, mean_days, strict=True):
             difference.add(own - mean_days[0])
@@ -82,6 +97,8 @@ def simulate(
         starts,
         curves,
         {plan: mean.estimate() for plan, mean in zip(plans, differences, strict=True)},
+        without_service,
+        days_to_most,
     )
 
 
@@ -136,13 +153,21 @@ class _Record(NamedTuple):
     service: list[Floats]
     rejoin: Floats
     start: Floats
+    without_service: Floats
+    days_to_most: Floats
 
 
 def _record(problem: Problem, batch: Batch, played: Iterator[SimulatedBatch]) -> _Record:
     first = next(played)
     start = np.full((batch.size, len(problem.element_days)), np.nan)
     start[batch.state, batch.element] = first.start
-    return _Record([first.service, *(other.service for other in played)], first.rejoin, start)
+    return _Record(
+        [first.service, *(other.service for other in played)],
+        first.rejoin,
+        start,
+        np.einsum("sd,d->s", first.service > SAME_DAY, problem.supply.weight),
+        find_days_to(MOSTLY_BACK, first.service, problem.share),
+    )
 
 
 def _find_horizons(problem: Problem, plan_count: int, pilot: Iterator[_Record]) -> list[float]:

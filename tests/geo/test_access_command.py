@@ -52,6 +52,18 @@ def test_late_and_unreachable_are_kept_apart(cli, town, tmp_path, speed):
     assert links["delay_err"].tolist() == pytest.approx([0, 0, 0, np.nan], nan_ok=True)
 
 
+def test_the_range_is_exact_where_every_state_is_visited(cli, town, tmp_path):
+    """The island is always outside; the farm alone in 3.1 % of states; everyone in 40 %."""
+    found = cli(*town, "--speed", "kmh", "--json", "--out", tmp_path / "out.gpkg").json
+    assert [found[f"outside_p{rank}"] for rank in (5, 50, 95)] == [1, 1, 111]
+    assert [found[f"cut_off_p{rank}"] for rank in (5, 50, 95)] == [0, 0, 10]
+    assert found["outside_p95_error"] == found["cut_off_p95_error"] == 0
+    assert found["headline"].endswith("between 1 and 111. Even without damage it is 1.")
+    table = gpd.read_file(tmp_path / "out.gpkg", layer="exceedance")
+    assert table["loss"].tolist() == [1, 11, 111]
+    assert table["chance"].tolist() == pytest.approx([1 - 0.6 * FARM_ROAD, 0.4, 0])
+
+
 def test_a_one_way_detour_is_no_way_in(cli, town):
     found = cli(*town, "--speed", "kmh", "--oneway", "way", "--json").json
     assert found["expected_made_late"] == found["mean_delay_min"] == 0

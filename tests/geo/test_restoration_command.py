@@ -140,6 +140,36 @@ def test_it_says_how_many_crews_a_target_needs(town, day, share, needed):
     assert result.headline.startswith("Crews needed" if needed else "No number of crews")
 
 
+@pytest.mark.parametrize(
+    ("survival", "headline"),
+    [
+        (0, "Time until 90 % have service: about 4 days in at least 9 earthquakes in 10."),
+        (0.9, "in 1 earthquake in 20 it takes 2 days or more to get back to 90 %."),
+        (0.999, "just after the earthquake: none in at least 19 earthquakes in 20."),
+    ],
+)
+def test_the_headline_tells_of_single_earthquakes(town, survival, headline):
+    assert run(town, survival=survival, crews=1, samples=2000).headline.endswith(headline)
+
+
+def test_an_exact_result_does_not_lead_with_a_sampled_range(town):
+    result = run(town)
+    assert result.exact
+    assert "on average 0 % have service" in result.headline
+    assert "about 2 days" in result.sentences[0]
+
+
+def test_crews_that_suffice_on_average_are_said_to_fall_short_at_times(town):
+    """One crew is too few only where both homes are cut off. The east one lies half way along."""
+    result = run(town, survival=0.3, target_day=2, samples=4000)
+    both = (1 - 0.3) * (1 - 0.3**0.5)
+    assert result.summary["crews_tried"][0]["chance"] == pytest.approx(1 - both, abs=0.025)
+    assert result.headline.endswith(
+        "on average: 1. They meet that target in 6 or 7 earthquakes in 10."
+    )
+    assert result.sentences[1].endswith("in 9 earthquakes in 10 is 2.")
+
+
 def test_the_slider_plays_the_same_features_day_by_day(town):
     playback = run(town, crews=1).detail
     assert playback.last_day == 4

@@ -19,6 +19,7 @@ from ...network.model import Network
 from ...options.base import OptionError
 from ...results.charts import Curves, Series
 from ...results.formatting import format_figure
+from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Result, Sheet, summarise, summarise_demand
 from ...results.shared_layers import describe_sampling
 from ...results.styles import choose_breaks
@@ -59,6 +60,13 @@ def run(network: Network, options: AccessOptions, notes: Notes, progress: Progre
     result = _report_totals(network, access, sites, normal, options.time_limit)
     add_places(result, network, access, sites, routes.normal, options.time_limit)
     _add_curve(result, access, supply, normal, marks)
+    add_exceedance(
+        result,
+        tr("Chance of more being left without help"),
+        tr("No help within {limit:g} min ({unit})", limit=options.time_limit, unit=sites.unit),
+        {tr("After the earthquake"): access.outside},
+        least=result.summary["normally_outside"],
+    )
     if not result.exact:
         result.summary["samples"] = options.samples
         result.sentences.append(describe_sampling(options.samples))
@@ -92,9 +100,41 @@ def _report_totals(
     outside, late, cut_off = map(totals.estimate, (Total.OUTSIDE, Total.MADE_LATE, Total.CUT_OFF))
     normally_outside = weight[normal > limit * ON_TIME].sum()
     delay = totals.ratio(Total.DELAY, Total.REACHED)
+    outside_range = LossRange.of(access.outside, weight.sum(), normally_outside)
+    cut_off_range = LossRange.of(access.cut_off, weight[np.isfinite(normal)].sum())
+    headline = tr(
+        "No help within {limit:g} min: {range}.",
+        limit=limit,
+        range=outside_range.describe(sites.unit),
+    )
+    if normally_outside:
+        # Without this, the earthquake would be blamed for those who always live too far away.
+        headline += " " + tr(
+            "Even without damage it is {normal}.",
+            normal=format_figure(Estimate.exactly(normally_outside)),
+        )
     result = Result(
         network.projection,
-        headline=tr(
+        headline,
+        exact=totals.exact,
+        summary={
+            "time_limit_min": limit,
+            **summarise("expected_outside", outside),
+            **outside_range.summarise("outside"),
+            "normally_outside": normally_outside,
+            **summarise("expected_made_late", late),
+            **summarise("expected_cut_off", cut_off),
+            **cut_off_range.summarise("cut_off"),
+            **summarise("mean_delay_min", delay or Estimate.with_error(np.nan, np.nan)),
+            **summarise_demand(weight, ~np.isinf(normal)),
+        },
+    )
+    result.sentences += [
+        tr(
+            "Cut off by the damage, with no route at all: {range}.",
+            range=cut_off_range.describe(sites.unit),
+        ),
+        tr(
             "On average {outside} of {total:,.10g} {unit} ({share}) get no help within {limit:g} "
             "min, against {normal:,.10g} without damage.",
             outside=format_figure(outside),
@@ -104,25 +144,13 @@ def _report_totals(
             limit=limit,
             normal=round(normally_outside, 2),
         ),
-        exact=totals.exact,
-        summary={
-            "time_limit_min": limit,
-            **summarise("expected_outside", outside),
-            "normally_outside": normally_outside,
-            **summarise("expected_made_late", late),
-            **summarise("expected_cut_off", cut_off),
-            **summarise("mean_delay_min", delay or Estimate.with_error(np.nan, np.nan)),
-            **summarise_demand(weight, ~np.isinf(normal)),
-        },
-    )
-    result.sentences.append(
         tr(
-            "The damage leaves {cut_off} with no route at all, and makes help late for another "
-            "{late}.",
+            "On average the damage leaves {cut_off} with no route at all, and makes help late for "
+            "another {late}.",
             cut_off=format_figure(cut_off),
             late=format_figure(late),
-        )
-    )
+        ),
+    ]
     if delay:
         result.sentences.append(
             tr(

@@ -12,6 +12,8 @@ from ...support.text import format_percent
 from . import RestorationOptions
 from .restoration_curve import chart_shares
 
+_NINE_IN_TEN = 0.9
+
 
 def add_crew_sizing(
     result: Result, sizing: CrewSizing, options: RestorationOptions, notes: Notes
@@ -24,24 +26,27 @@ def add_crew_sizing(
     result.sentences.insert(0, result.headline)
     if needed:
         result.headline = tr(
-            "Crews needed for {share} by day {day:g}: {crews:,}.",
+            "Crews needed for {share} by day {day:g}, on average: {crews:,}. They meet that "
+            "target in {how_often}.",
             share=share,
             day=day,
             crews=needed,
+            how_often=_count_in_ten(reached.chance.value),
         )
         sentence = tr(
             "They serve {served} on average, and reach the target in {chance} of earthquakes.",
             served=served,
             chance=format_share(reached.chance.value, reached.chance.error),
         )
-        result.sentences.insert(0, sentence)
+        result.sentences[:0] = [sentence, *_advise_on_bad_earthquakes(sizing, needed)]
     else:
         result.headline = tr(
-            "No number of crews reaches {share} by day {day:g}: starting every repair at once gives "
-            "{served}.",
+            "No number of crews reaches {share} by day {day:g} on average: starting every repair at "
+            "once gives {served}, and meets the target in {how_often}.",
             share=share,
             day=day,
             served=served,
+            how_often=_count_in_ten(reached.chance.value),
         )
     if any(trial.served.low < goal < trial.served.high for trial in trials.values()):
         notes.warn(
@@ -51,6 +56,35 @@ def add_crew_sizing(
         )
     result.summary["crews_needed"] = needed
     _add_trials(result, sizing, options)
+
+
+def _count_in_ten(chance: float) -> str:
+    """Never rounded up to 9 in 10, which a planner may be aiming for.
+
+    >>> [_count_in_ten(chance) for chance in (0.02, 0.88, 1)]
+    ['fewer than 1 earthquake in 10', '8 or 9 earthquakes in 10', 'at least 9 earthquakes in 10']
+    """
+    count = int(10 * chance)
+    if count == 0:
+        return tr("fewer than 1 earthquake in 10")
+    if chance >= _NINE_IN_TEN:
+        return tr("at least 9 earthquakes in 10")
+    return tr("{count} or {more} earthquakes in 10", count=count, more=count + 1)
+
+
+def _advise_on_bad_earthquakes(sizing: CrewSizing, needed: int) -> list[str]:
+    """Crews that suffice on average fall short in just the earthquakes that matter most."""
+    safe = [count for count, trial in sizing.trials.items() if trial.chance.value >= _NINE_IN_TEN]
+    if needed in safe:
+        return []
+    if not safe:
+        return [tr("No number of crews meets it in 9 earthquakes in 10.")]
+    return [
+        tr(
+            "Of the numbers of crews tried, the least that meets it in 9 earthquakes in 10 is {crews:,}.",
+            crews=safe[0],
+        )
+    ]
 
 
 def _add_trials(result: Result, sizing: CrewSizing, options: RestorationOptions) -> None:

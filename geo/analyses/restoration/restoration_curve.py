@@ -17,6 +17,7 @@ from .plans import name_plan
 from .restoration_inputs import RestorationInputs
 
 _RESTORED = 0.9999
+_VISIBLE = 0.02
 _SMALL_LOSS = 0.6
 """A chart whose shares all lie above this gets an axis that does not start at 0."""
 
@@ -50,7 +51,7 @@ def report_curve(
         ),
         *(
             tr(
-                "Service reaches {goal} after {days} days.",
+                "The average share with service reaches {goal} after {days} days.",
                 goal=format_percent(goal),
                 days=format_figure(day),
             )
@@ -72,12 +73,14 @@ def report_curve(
         Series(tr("Median"), curve.days, bands[50], bands[25], bands[75], line="dashed"),
     ]
     caption = tr(
-        "{plan}. The wide band holds 9 earthquakes in 10, the narrow one half.",
+        "{plan}. On each day the wide band holds 9 earthquakes in 10, the narrow one half.",
         plan=name_plan(plan),
     )
     title, x_label = tr("Service after the earthquake"), tr("Days after the earthquake")
     result.charts.append(
-        chart_shares("curve", title, x_label, series, caption, up_to=curve.last_day)
+        chart_shares(
+            "curve", title, x_label, series, caption, up_to=_last_visible_day(curve, bands[5])
+        )
     )
     return result
 
@@ -105,7 +108,7 @@ def describe_day(curve: RestorationCurve, day: float) -> str:
     """A sentence about one of the curve's days."""
     at = np.searchsorted(curve.days, day)
     share = format_share(curve.served[at], curve.error[at])
-    return tr("Day {day:,.10g}: {share} have service.", day=day, share=share)
+    return tr("Day {day:,.10g}: {share} have service on average.", day=day, share=share)
 
 
 def chart_shares(
@@ -128,6 +131,13 @@ def chart_shares(
     return Curves(name, title, x_label, y_label, fitted, percent=from_zero, caption=caption)
 
 
+def _last_visible_day(curve: RestorationCurve, lowest: Floats) -> float:
+    """A few very long restorations would otherwise squeeze all others against the axis."""
+    shares = np.array([curve.served, lowest])
+    settled = (1 - shares <= _VISIBLE * (1 - shares[:, :1])).all(axis=0)
+    return min(curve.last_day, max(1.0, curve.days[settled].min(initial=np.inf)))
+
+
 def _days_worth_telling(curve: RestorationCurve, days: Sequence[float]) -> list[float]:
     """The first few days asked for, up to the earliest on which all but a trace have service."""
     served = curve.served[np.searchsorted(curve.days, days)]
@@ -144,10 +154,13 @@ def _headline(plan: Plan, curve: RestorationCurve) -> str:
     goal = _headline_goal(curve)
     if goal is None:
         return tr(
-            "{plan}: {first} keep their service throughout.", plan=name_plan(plan), first=first
+            "{plan}: on average {first} keep their service throughout.",
+            plan=name_plan(plan),
+            first=first,
         )
     return tr(
-        "{plan}: {first} have service just after the earthquake, and {goal} after {days} days.",
+        "{plan}: on average {first} have service just after the earthquake, and {goal} after "
+        "{days} days.",
         plan=name_plan(plan),
         first=first,
         goal=format_percent(goal),

@@ -25,6 +25,7 @@ from .playback import Playback
 from .restoration_curve import report_curve
 from .restoration_inputs import load_inputs
 from .restoration_layers import add_order, add_places
+from .restoration_ranges import add_ranges
 
 _MOST_BAND_SAMPLES = 10_000
 """An exact answer samples only for its bands and order, and those need no more."""
@@ -67,6 +68,7 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
     result = report_curve(inputs, plans[0], restoration.curve, simulation.bands, options.days)
     result.exact = exact is not None and not exact.rounded_to
     result.summary["samples"] = samples
+    add_ranges(result, inputs, plans[0], simulation)
     add_places(result, inputs, restoration, options.days)
     if plans[0].strategy != "simultaneous":
         add_order(result, network, simulation.starts, samples, notes)
@@ -81,8 +83,8 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
     result.detail = Playback(result.layer("demands"), inputs, restoration)
     result.sentences.append(
         tr(
-            "The expected values are calculated without sampling. Only the percentiles and the repair "
-            "order come from {samples:,} sampled damage states.",
+            "The expected values are calculated without sampling. Only the ranges, the percentiles and "
+            "the repair order come from {samples:,} sampled damage states.",
             samples=samples,
         )
         if exact
