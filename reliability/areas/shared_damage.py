@@ -15,7 +15,7 @@ _CHUNKS_KEPT = 40
 
 
 class SharedDamage:
-    """Working out the ground motion of a rupture is slow, so all areas share the states drawn."""
+    """Working out the ground motion of an event is slow, so all areas share the states drawn."""
 
     def __init__(self, damage: Damage) -> None:
         self._damage = damage

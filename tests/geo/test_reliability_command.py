@@ -149,14 +149,14 @@ def test_an_estimated_gap_lies_within_its_error(ask, roads, points):
     assert abs(found["gap"] - 1 / 4) < 4 * found["gap_error"] < 0.1
 
 
-def test_a_scenario_says_that_it_was_worked_rupture_by_rupture(ask, tmp_path):
+def test_a_scenario_says_that_earthquakes_were_sampled(ask, tmp_path):
     road = write_shapes(tmp_path / "road.gpkg", ["48000 -25000,52000 -25000"])
     zone = "x=0,y=0,strike=90,length_km=100,width_km=50,dip=0,top_km=10"
     scenario = ("--zone", zone, "--magnitude", 6, "--critical-distance", 12)
     found = ask(road, *scenario, "--samples", 1000, "--time-budget", 0.5)
     assert not found["exact"]
     assert abs(found["reliability"] - 0.835270) < 4 * found["reliability_error"]
-    assert any("one by one" in sentence for sentence in found["sentences"])
+    assert any("earthquakes were sampled" in sentence for sentence in found["sentences"])
 
 
 def test_questions_without_an_answer_are_refused(cli, roads, points, tmp_path):

@@ -118,6 +118,23 @@ def test_every_analysis_sees_twin_links_fail_together(tmp_path, command, key, mo
     assert found == approx(0.092705, abs=0.005)
 
 
+def test_areas_see_it_too(tmp_path):
+    twins = make_network(["0 0,1 1,2 0", "0 0,1 -1,2 0", "2 0,9 0", "9 0,20 0"])
+    sites = {"sources": sites_at([(0, 0), (20, 0)]), "demands": sites_at([(2, 0)])}
+    settings = {**mesh(tmp_path, [300], "gal"), "median": 600, **REFERENCE, **sites}
+    result = analyse("areas", twins, **settings, samples=40_000)
+    assert not result.exact
+    assert 1 - result.summary["weakest_reliability"] == approx(0.092705, abs=0.005)
+
+
+def test_a_twin_matters_only_in_the_earthquakes_that_break_the_other(tmp_path):
+    twins = make_network(["0 0,1 1,2 0", "0 0,1 -1,2 0"])
+    settings = {**mesh(tmp_path, [300], "gal"), "median": 600, **REFERENCE}
+    links = analyse("reliability", twins, **settings, samples=2000).to_geodataframe("links")
+    assert links["importance"].tolist() == approx([0.207987] * 2, abs=0.02)
+    assert links["imp_err"].between(0.003, 0.01).all()
+
+
 def test_restoration_sees_it_too(tmp_path):
     twins = make_network(["0 0,1 1,2 0", "0 0,1 -1,2 0"])
     sites = {"sources": sites_at([(0, 0)]), "demands": sites_at([(2, 0)])}

@@ -25,7 +25,7 @@ def note_method(problem: Problem, notes: Notes) -> None:
         notes.assume(
             tr(
                 "Links that one earthquake shakes tend to fail together, so each area's reliability "
-                "is averaged over sampled ruptures, and is an estimate."
+                "is averaged over sampled earthquakes, and is an estimate."
             )
         )
 

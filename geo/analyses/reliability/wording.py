@@ -97,8 +97,8 @@ def explain_method(question: Question, found: Importance, options: ReliabilityOp
     if question.damage.given_event:
         return [
             tr(
-                "Links fail together, depending on where the rupture lies. So {samples:,} ruptures "
-                "were sampled and worked out one by one, and the figures are estimates.",
+                "Links that one earthquake shakes tend to fail together. So {samples:,} earthquakes "
+                "were sampled, and the figures are averages over them.",
                 samples=found.reliability.samples,
             )
         ]
