@@ -93,6 +93,32 @@ def test_every_sampled_analysis_gives_the_local_answer(cli, cluster, study, comm
     assert sum(cluster.count_errands()) > errands
 
 
+SCATTERED = """
+format = 1
+[[analyses]]
+command = "{command}"
+network = "namino.gpkg|gas_pipes"
+zone = "namino.gpkg|fault_zone"
+magnitude = 7
+attenuation = "morikawa-fujiwara"
+failure_modes = [{{fragility = "hazus"}}, {{name = "joints", median = 3000}}]
+samples = 1100
+"""
+SITES = 'sources = "namino.gpkg|gas_supplies"\ndemands = "namino.gpkg|gas_customers"\n'
+
+
+@pytest.mark.parametrize("command", ["isolation", "damage", "access", "restoration"])
+def test_scatter_and_failure_modes_give_the_local_answer(cli, cluster, study, command):
+    scattered = study.with_name("scattered.toml")
+    scattered.write_text(SCATTERED.format(command=command) + SITES * (command != "damage"))
+    words = "run", scattered, "--json", "--no-pictures"
+    local, errands = cli(*words).json["results"], sum(cluster.count_errands())
+    assert cli(*words, "--scheduler", cluster.address).json["results"] == local
+    assert sum(cluster.count_errands()) > errands
+    for assumed in ("Shaking scatters", "anywhere in the zone", "failure modes act independently"):
+        assert assumed in str(local)
+
+
 def test_a_study_runs_there_but_cannot_name_a_scheduler(cli, cluster, study):
     small, errands = study.with_name("small.toml"), cluster.count_errands()
     text = 'format = 1\n[[analyses]]\ncommand = "breaks"\nnetwork = "namino.gpkg|gas_pipes"\n'
