@@ -52,7 +52,8 @@ class Distribution:
     def percentile(self, rank: float) -> Estimate:
         """The least value that `rank` % of earthquakes do not exceed.
 
-        Its 95 % interval lies between two order statistics, and assumes no law.
+        Its 95 % interval lies between two order statistics, and assumes no law. Losses come in
+        steps, so the value often lies at one end. The error is therefore that of the longer side.
         """
         values, weight = self._gather()
         below, share = weight.cumsum(), rank / 100
@@ -67,7 +68,8 @@ class Distribution:
         if self.exact:
             return Estimate.exactly(find(share))
         low, high = (find(float(each)) for each in share_interval(share * below[-1], below[-1]))
-        return Estimate(find(share), (high - low) / 2 / Z95, low, high)
+        value = find(share)
+        return Estimate(value, max(high - value, value - low) / Z95, low, high)
 
     def exceedance(self, losses: ArrayLike) -> Floats:
         """The chance of a value greater than each of these, by more than rounding."""

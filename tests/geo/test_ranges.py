@@ -96,3 +96,11 @@ def test_distributions_join_however_many_values_they_hold(monkeypatch):
     joined = sum(parts[1:10], parts[0]) + sum(parts[11:], parts[10])
     assert joined.exceedance(range(40)) == approx([np.mean(values > at) for at in range(40)])
     assert (joined.samples, parts[0].samples) == (600, 30)
+
+
+def test_a_percentile_beside_a_step_has_an_error_that_reaches_across_it():
+    """4.5 % of earthquakes lose nothing, so the 5th percentile is 60, but samples often say 0."""
+    losses = 60.0 * (np.random.default_rng(0).random((200, 500)) > 0.045)
+    found = [Distribution.of(each).percentile(5) for each in losses]
+    assert np.mean([each.value == 0 for each in found]) > 0.2
+    assert np.mean([abs(each.value - 60) <= 1.96 * each.error for each in found]) > 0.95
