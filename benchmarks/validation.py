@@ -46,7 +46,9 @@ def compare_stations() -> Iterator[Row]:
     yield "Observed class", *CLASS_MIDDLES, "Observed − predicted", "Its spread"
     yield "Stations", *(counts[each] for each in CLASS_MIDDLES), "", ""
     for law, name in LAWS.items():
-        result = analyse("damage", network, **RUPTURE, attenuation=law, fragility="road")
+        result = analyse(
+            "damage", network, **RUPTURE, attenuation=law, fragility="road", samples=100
+        )
         predicted = result.to_geodataframe("shaking")["jma"].to_numpy()[stub_of]
         means = pd.Series(predicted).groupby(stations["jma_class"]).mean()
         miss = observed - predicted
@@ -59,7 +61,9 @@ def tabulate_by_intensity(
 ) -> Iterator[Row]:
     """Each row names a column of `damage`'s table by intensity, and the settings that fill it."""
     for number, (name, (column, settings)) in enumerate(rows.items()):
-        table = analyse("damage", network, **common, **settings).to_dataframe("intensity")
+        # A rate's mean is an integral, and owes nothing to the samples.
+        result = analyse("damage", network, **common, **settings, samples=100)
+        table = result.to_dataframe("intensity")
         if number == 0:
             yield "Median intensity", *table["intensity"], "All"
             yield (
@@ -147,12 +151,17 @@ def describe_loss(result: Result) -> tuple[str, str, str]:
     low, typical, high = (
         round_roughly(result.summary[f"cut_off_{each}"]) for each in ("p5", "p50", "p95")
     )
-    return typical, f"{low} to {high}", round_roughly(result.summary["expected_cut_off"])
+    return (
+        typical,
+        "" if low == high else f"{low} to {high}",
+        round_roughly(result.summary["expected_cut_off"]),
+    )
 
 
 def chance_of_exceeding(result: Result, loss: float) -> str:
     curve = result.to_dataframe("exceedance")
-    return f"{100 * np.interp(loss, curve['loss'], curve['chance'], right=0):.0f} %"
+    percent = 100 * np.interp(loss, curve["loss"], curve["chance"], right=0)
+    return f"{percent:.0f} %" if percent >= 1 else "under 1 %"
 
 
 def round_roughly(value: float) -> str:
