@@ -84,8 +84,8 @@ def caution_about(settings: Mapping[str, Any]) -> str:
     if settings.get("damage_rate") != STARTING_DAMAGE_RATE:
         return ""
     return tr(
-        "{rate:g} breaks per km is only a value to start with. Replace it with your own "
-        "estimate before relying on a result.",
+        "{rate:g} breaks per km is only a value to start with. Before relying on a result, "
+        "replace it with an earthquake and a damage model, or with your own estimate.",
         rate=STARTING_DAMAGE_RATE,
     )
 

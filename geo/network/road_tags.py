@@ -24,6 +24,13 @@ _MINOR = {
     "minor", "unclassified", "residential", "living_street", "service",
     "road", "市町村道", "市区町村道", "林道", "農道", *_NOT_FOR_CARS,
 }  # fmt: skip
+_PIPE_FIELDS = ("diameter", "diam_mm", "diameter_mm", "material", "口径", "管径", "管種")
+
+
+def holds_pipes(network: Network) -> bool:
+    """Whether its fields are those of pipes. Where nothing tells, it may be of roads."""
+    table = network.table
+    return table.find(*_PIPE_FIELDS) is not None and table.find("highway") is None
 
 
 def find_structures(network: Network, kind: str) -> Bools:
@@ -45,6 +52,20 @@ def propose_minor_roads(table: Table) -> str | None:
 def propose_footways(table: Table) -> str | None:
     """The condition that picks footways, steps and tracks, if there are any."""
     return _propose(table, _NOT_FOR_CARS)
+
+
+def propose_bridges(table: Table) -> list[str]:
+    """The conditions that pick the bridges, one for each usual field that marks any."""
+    marks = {}
+    for field in filter(None, map(table.find, (*_KIND_FIELDS, *_CLASS_FIELDS))):
+        marks[field] = _holds(table, field, _WORDS["bridge"])
+    if field := table.find("bridge"):
+        marks[field] = ~_holds(table, field, _NO)
+    return [
+        f"{field}={','.join(sorted(set(table.texts(field)[marked])))}"
+        for field, marked in marks.items()
+        if marked.any()
+    ]
 
 
 def find_class_field(table: Table) -> str | None:

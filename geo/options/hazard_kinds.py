@@ -178,6 +178,7 @@ Terrain = Annotated[Path | str, PlainValidator(_read_terrain), Kind("terrain", m
 FileOrCondition = Annotated[
     Path | str, PlainValidator(_read_file_or_condition), Kind("file_or_condition", holds_path=True)
 ]
+ClassOrField = Annotated[str, Kind("class_or_field")]
 Intensity = Annotated[str | float, PlainValidator(_read_intensity), Kind("intensity")]
 GroundInput = Annotated[
     Path | float | str, PlainValidator(_read_ground), Kind("number_or_field", may_be_map=True)

@@ -9,7 +9,7 @@ from pydantic import PlainValidator
 
 from ..support.language import later, tr
 from .base import OptionError, Options, option
-from .hazard_kinds import FileOrCondition, Terrain
+from .hazard_kinds import ClassOrField, FileOrCondition, Terrain
 from .kinds import (
     AmountOrField,
     Classes,
@@ -233,10 +233,11 @@ class ModeOptions(FragilityOptions):
         layer="bridges",
         rivals="bridge",
     )
-    bridge_class: str | None = road_option(
+    bridge_class: ClassOrField | None = road_option(
         None,
         "Hazus class of bridges",
         "In place of the year: a class from HWB1 to HWB28, or a field that holds one.",
+        layer="bridges",
         advanced=True,
         rivals="bridge",
     )

@@ -10,7 +10,8 @@ from ...geo.support.language import tr
 _PLACEHOLDERS = {
     "number": "X", "integer": "N", "numbers": "X,X", "names": "ID,ID", "field": "FIELD",
     "number_or_field": "X|FIELD", "conditions": "CONDITION", "classes": "TABLE", "chances": "ID=P",
-    "intensity": "CLASS|X",
+    "intensity": "CLASS|X", "class_or_field": "CLASS|FIELD", "terrain": "lowland|hills|FIELD",
+    "file_or_condition": "FILE|CONDITION",
 }  # fmt: skip
 
 

@@ -15,6 +15,7 @@ from ...geo.network.preview import (
     describe_size,
     preview_network,
 )
+from ...geo.network.road_tags import propose_footways
 from ...geo.network.topology_checks import topology_errors_of
 from ...geo.options.common import NetworkOptions
 from ...geo.results.shared_layers import plain_links
@@ -29,7 +30,7 @@ from .map.viewport import bounds_of
 from .messages import explain, name_settings
 from .panels.table_view import RowsView
 from .panels.topology_error_list import TopologyErrorList
-from .widgets import as_widget, in_column, in_row, make_button, make_label, scrolling
+from .widgets import Offer, as_widget, in_column, in_row, make_button, make_label, scrolling
 
 _READING = tuple(name for name in NetworkOptions.model_fields if name != "network")
 _USUAL = ("layer", "crs", "encoding", "join", "snap", "level", "oneway", "exclude", "id_field")
@@ -58,13 +59,16 @@ class OpeningDialog(QDialog):
         self.topology_errors = TopologyErrorList(self._canvas)
         self.facts, self.problem = make_label(), make_label(role="problem")
         self._advice = make_label(role="caution")
+        self.footways = Offer()
+        self.footways.accepted.connect(self._leave_out_footways)
+        self._footways: str | None = None
         self.open_button = make_button(tr("Open"), self._accept_if_sound, "main")
         self._lay_out(path)
         self._read()
 
     def _lay_out(self, path: Path) -> None:
         self.setWindowTitle(tr("Open {file}", file=path.name))
-        side = as_widget(in_column(scrolling(self.form), self._advice))
+        side = as_widget(in_column(scrolling(self.form), self.footways, self._advice))
         side.setFixedWidth(370)
         self._tabs = QTabWidget()
         self._tabs.addTab(self.table, tr("Table"))
@@ -92,6 +96,7 @@ class OpeningDialog(QDialog):
     def _read(self) -> None:
         self.facts.setText(tr("Reading the network"))
         self._complain("")
+        self.footways.hide()
         self._show_settings()
         work = partial(_preview, dict(self.settings), propose=not self._proposed)
         self.worker.start(work, self._show)
@@ -123,6 +128,20 @@ class OpeningDialog(QDialog):
             notes = [*network.notes.warnings, *network.notes.assumptions][:_NOTES_SHOWN]
             facts = f"{describe_size(network)} {describe_place(network)}"
             self.facts.setText(name_settings("\n".join([facts, *notes])))
+            self._offer_to_leave_out_footways(network)
+
+    def _offer_to_leave_out_footways(self, network: Network) -> None:
+        self._footways = propose_footways(network.table)
+        if self._footways:
+            reason = tr(
+                "Footways, steps and tracks give detours that no vehicle can take: {condition}.",
+                condition=self._footways.replace(",", ", "),
+            )
+            self.footways.propose(reason, tr("Leave them out"))
+
+    def _leave_out_footways(self) -> None:
+        self.form.finish_typing()
+        self._change("exclude", [*self.settings.get("exclude", ()), self._footways])
 
     def _show_settings(self) -> None:
         self.form.show_settings(self.settings)

@@ -8,13 +8,13 @@ from typing import Any
 
 from ...geo.analyses import Analysis, find_analysis, list_analyses
 from ...geo.options.base import Parameter, to_plain
-from ...geo.options.common import NetworkOptions, SiteOptions
+from ...geo.options.common import NamingOptions, NetworkOptions, SiteOptions
 from ...geo.options.damage_options import DamageOptions
 from ...geo.study.schema import OWN_KEYS, Settings, Study, combine, list_parameters
 from ...geo.support.language import tr
 
 FIRST_COMMAND = "isolation"
-_TOWN_OPTIONS = (NetworkOptions, SiteOptions, DamageOptions)
+_TOWN_OPTIONS = (NetworkOptions, SiteOptions, NamingOptions, DamageOptions)
 _SHARED = {name for options in _TOWN_OPTIONS for name in options.model_fields}
 """These describe the town rather than one question, so a change to them holds for every analysis."""
 

@@ -19,7 +19,7 @@ from ...reliability.progress import Progress
 from .background_worker import BackgroundWorker
 from .signatures import Signature, sign
 
-_MAPS = ("vs30", "hazard_map")
+_MAPS = ("vs30", "hazard_map", "building_damage")
 """These may have millions of rows, so only their fields are read."""
 _Contents = tuple[dict[str, Features], dict[str, list[str]]]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from html import escape
 from typing import TypeAlias
 
-from qtpy.QtCore import QObject, Qt
+from qtpy.QtCore import QObject, Qt, Signal
 from qtpy.QtGui import QKeySequence, QWheelEvent
 from qtpy.QtWidgets import (
     QAction,
@@ -128,6 +128,24 @@ class Choice(QComboBox):
     def showPopup(self) -> None:
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
         super().showPopup()
+
+
+class Offer(QFrame):
+    """A proposal, and the one button that accepts it."""
+
+    accepted = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "news")
+        self.reason, self.button = make_label(), make_button("", self.accepted.emit)
+        self.setLayout(in_column(self.reason, self.button, margin=6))
+        self.hide()
+
+    def propose(self, reason: str, action: str) -> None:
+        self.reason.setText(reason)
+        self.button.setText(action)
+        self.show()
 
 
 def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int) -> QBoxLayout:

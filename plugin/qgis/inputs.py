@@ -21,7 +21,15 @@ from qgis.core import (
 from .catalogue import Analysis, Option
 from .exceptions import Problem
 from .layer_export import LayerExport
-from .parameters import FIELD_SUFFIX, MAP_SUFFIX, TEXT_SUFFIX, as_text, is_file, takes_layer
+from .parameters import (
+    FIELD_SUFFIX,
+    MAP_SUFFIX,
+    MAY_BE_FIELD,
+    TEXT_SUFFIX,
+    as_text,
+    is_file,
+    takes_layer,
+)
 from .translation import tr
 
 # QGIS would guess at these files' encoding and columns, where the engine knows them.
@@ -69,7 +77,7 @@ class Inputs:
         if option.kind == "intensity" and isinstance(self._parameters.get(option.key), float):
             return self._parameters[option.key]  # QGIS would write 7.0 as 7, which is the class.
         text = "" if text == as_text(option.default) else text
-        field = self._read_field(option) if option.kind == "number_or_field" else ""
+        field = self._read_field(option) if option.kind in MAY_BE_FIELD else ""
         layer = self._read_layer(option, option.key + MAP_SUFFIX) if option.may_be_map else None
         return _either(option, _either(option, text, field), layer)
 
@@ -78,6 +86,10 @@ class Inputs:
         if re.fullmatch(r"[\d.,]+%?", unicodedata.normalize("NFKC", field)):
             raise Problem(
                 tr("The field '{field}' would be taken for a number. Rename it.", field=field)
+            )
+        if field.casefold() in option.choices:
+            raise Problem(
+                tr("The field '{field}' would be taken for a choice. Rename it.", field=field)
             )
         return field
 
@@ -114,7 +126,7 @@ class Inputs:
 
 def _is_mesh_table(option: Option, layer: QgsMapLayer | None, path: Path | None) -> bool:
     """QGIS takes the comments of a J-SHIS table for its header, and copying it would take minutes."""
-    is_map = option.may_be_map or option.name == "hazard_map"
+    is_map = option.may_be_map or option.name in ("hazard_map", "building_damage")
     if not (is_map and path and isinstance(layer, QgsVectorLayer) and not layer.isSpatial()):
         return False
     return path.suffix.lower() == ".zip" or any(name[:1] == "#" for name in layer.fields().names())

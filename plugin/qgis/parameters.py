@@ -22,6 +22,7 @@ from .catalogue import Analysis, Option
 from .translation import tr
 
 FIELD_SUFFIX, TEXT_SUFFIX, MAP_SUFFIX = "_FIELD", "_TEXT", "_MAP"
+MAY_BE_FIELD = ("number_or_field", "terrain")
 _Source = QgsProcessing.SourceType
 _SOURCES = {
     "lines": _Source.TypeVectorLine,
@@ -72,12 +73,15 @@ def define_parameters(option: Option, analysis: Analysis) -> list[QgsProcessingP
         definitions = [_define_field(option.key, label, option)]
     else:
         definitions = [_define(option, label)]
-    if option.kind == "zone":
-        by_text = tr("{label}, as a preset's name or numbers", label=label)
+    by_text = {
+        "zone": tr("{label}, as a preset's name or numbers", label=label),
+        "file_or_condition": tr("{label}, as a condition such as bridge=yes", label=label),
+    }.get(option.kind)
+    if by_text:
         definitions.append(
             QgsProcessingParameterString(option.key + TEXT_SUFFIX, by_text, optional=True)
         )
-    elif option.kind == "number_or_field" and lists_fields:
+    elif option.kind in MAY_BE_FIELD and lists_fields:
         by_field = tr("{label}, from a field", label=tr(option.label))
         definitions.append(_define_field(option.key + FIELD_SUFFIX, by_field, option))
     if option.may_be_map:

@@ -31,6 +31,11 @@ _NAMES = {
     "ala": later("ALA pipe repair rate"),
     "isoyama": later("Isoyama pipe repair rate"),
     "lognormal": later("Lognormal"),
+    "road": later("Road closures"),
+    "cabinet-office": later("Roads, by the Cabinet Office"),
+    "slope": later("Slope failure"),
+    "liquefaction": later("Liquefaction"),
+    "flood": later("Flooding"),
     "pga": later("Peak acceleration"),
     "pgv": later("Peak velocity"),
     "jma": later("JMA intensity"),
@@ -62,12 +67,15 @@ _INTENSITIES = {
     "6+": later("Class 6 upper"),
     "7": later("Class 7"),
 }
+_TERRAINS = {"lowland": later("All lowland"), "hills": later("All in the hills")}
 
 
 def list_choices(parameter: Parameter) -> dict[str, str]:
     """The words that a parameter offers, each with its English name."""
     if parameter.kind.name == "intensity":
         return _INTENSITIES
+    if parameter.kind.name == "terrain":
+        return _TERRAINS
     return {choice: _NAMES.get(choice, choice) for choice in parameter.choices}
 
 

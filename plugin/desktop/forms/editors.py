@@ -12,7 +12,7 @@ from pyogrio.errors import DataSourceError
 from qtpy.QtCore import Signal
 from qtpy.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QToolButton, QWidget
 
-from ....geo.options.base import Parameter
+from ....geo.options.base import OptionError, Parameter
 from ....geo.options.hazard_kinds import PRESETS, read_jma_class
 from ....geo.reading.paths import split_layer
 from ....geo.support.language import get_language, tr
@@ -44,7 +44,7 @@ class Editor(QWidget):
         """Enter whatever has been typed but not yet entered."""
 
     def to_setting(self, checked: Any) -> Any:
-        """What the study keeps of a value that has passed its check."""
+        """What the study keeps of a value that has passed its check. It may still be refused."""
         return checked
 
     def _lay_out(self, control: QWidget, *others: QWidget) -> None:
@@ -161,10 +161,12 @@ class FileEditor(TextEditor):
 
     _patterns = "*"
 
-    def __init__(self, parameter: Parameter) -> None:
-        super().__init__(parameter, listed=parameter.kind.may_be_map)
+    def __init__(self, parameter: Parameter, *, listed: bool = False) -> None:
+        super().__init__(parameter, listed=listed)
         self._folder = ""
-        self.line.setReadOnly(parameter.kind.name not in ("classes", "zone", "number_or_field"))
+        self.line.setReadOnly(not listed and parameter.kind.name not in ("classes", "zone"))
+        if self.box is not None:
+            self.box.setMinimumContentsLength(4)  # The button must not widen the whole form.
         self.button = QToolButton()
         self.button.setText("…")
         self.button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -209,9 +211,38 @@ class MapEditor(FileEditor):
     _patterns = "*.tif *.tiff *.csv *.zip *.shp *.gpkg *.geojson *.fgb *.xlsx"
 
     def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter, listed=True)
+
+
+class TerrainEditor(MapEditor):
+    """One terrain for all roads, a field, or polygons around the hills."""
+
+    def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        assert self.box is not None
-        self.box.setMinimumContentsLength(4)  # The button must not widen the whole form.
+        self._words = {word: tr(name) for word, name in list_choices(parameter).items()}
+        self.line.setPlaceholderText(self._words[parameter.default])
+        self.offer(())
+
+    def offer(self, choices: Sequence[str] | Mapping[str, str]) -> None:
+        # A field called "hills" would be taken for the word.
+        fields = {each: each for each in choices if each.casefold() not in self._words}
+        super().offer({name: word for word, name in self._words.items()} | fields)
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(self._words.get(str(value), value))
+
+
+class BridgesEditor(FileEditor):
+    """A file, or a condition on the roads."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter, listed=True)
+
+    def to_setting(self, checked: Any) -> Any:
+        if self.parameter.names_file(checked) and not Path(checked).is_absolute():
+            problem = tr("Type a condition such as bridge=yes, or choose a file under “…”.")
+            raise OptionError(self.parameter.name, problem)
+        return checked
 
 
 class ModesEditor(FileEditor):
@@ -240,6 +271,10 @@ def make_editor(parameter: Parameter) -> Editor:
         return ModesEditor(parameter)
     if kind.name == "intensity":
         return IntensityEditor(parameter)
+    if kind.name == "terrain":
+        return TerrainEditor(parameter)
+    if kind.name == "file_or_condition":
+        return BridgesEditor(parameter)
     if kind.may_be_map:
         return MapEditor(parameter)
     if kind.holds_path:
@@ -264,6 +299,8 @@ def _hint_at(parameter: Parameter) -> str:
         "number_or_field": tr("number or field"),
         "conditions": tr("field=value"),
         "intensity": tr("class or number"),
+        "class_or_field": tr("class or field"),
+        "file_or_condition": tr("file or field=value"),
     }
     if parameter.name in ("crs", "encoding", "layer"):
         return tr("from the file")

@@ -12,7 +12,7 @@ from ....geo.options.base import OWN_GROUP, OptionError, Options, Parameter
 from ....geo.options.common import NETWORK, SAMPLING, SITES
 from ....geo.options.edit_options import WHAT_IF
 from ....geo.options.hazard_options import EARTHQUAKE
-from ....geo.options.mode_options import CRITICAL, DAMAGE
+from ....geo.options.mode_options import CRITICAL, DAMAGE, FRAGILITY, ROADS
 from ....geo.support.language import tr
 from ..look import ACCENT
 from ..messages import name_settings
@@ -95,7 +95,8 @@ class Form(QWidget):
             groups[row.parameter.group].append(row)
         failing = [DAMAGE, EARTHQUAKE] if "survival" in parameters else [EARTHQUAKE, CRITICAL]
         self._first = (*failing, SITES, OWN_GROUP)
-        between = [group for group in groups if group not in self._first + _LAST]
+        between = [FRAGILITY, ROADS, *groups]
+        between = [group for group in dict.fromkeys(between) if group not in self._first + _LAST]
         ordered = list(groups) if names else [*self._first, *between, *_LAST]
         self.sections = {
             group: Section(tr(group), groups[group]) for group in ordered if group in groups
@@ -125,7 +126,7 @@ class Form(QWidget):
     def offer_fields(self, fields: Mapping[str, Sequence[str]]) -> None:
         """Offer each file's fields, given by the name of the option that holds the file."""
         for row in self.rows.values():
-            if "field" in row.parameter.kind.name:
+            if "field" in row.parameter.kind.name or row.parameter.kind.name == "terrain":
                 row.editor.offer(fields.get(row.parameter.layer, ()))
 
     def reveal(self, name: str) -> None:
@@ -143,10 +144,11 @@ class Form(QWidget):
         name, row.error = row.parameter.name, None
         try:
             value = None if entered is None else self._options.read_one(name, entered)
+            setting = row.editor.to_setting(value)
         except OptionError as error:
             row.error = error
         else:
-            self.edited.emit(name, row.editor.to_setting(value))
+            self.edited.emit(name, setting)
             row.editor.show_value(row.value)
         self._show_rows()
 

@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from qtpy.QtWidgets import QMenu, QToolButton, QWidget
+from qtpy.QtCore import QEvent
+from qtpy.QtWidgets import QApplication, QMenu, QToolButton, QWidget
 
+from ....geo.network.road_tags import propose_bridges
 from ....geo.options.base import OptionError
 from ....geo.reading.paths import split_layer
 from ....geo.support.language import tr
@@ -15,6 +17,7 @@ from ..signatures import list_named_files
 from ..study_files import is_missing
 from ..widgets import Choice, in_column, in_row, make_action, make_button, make_label, scrolling
 from ..workbench import Workbench
+from .next_step import NextStep
 
 
 class QuestionPanel(QWidget):
@@ -29,6 +32,8 @@ class QuestionPanel(QWidget):
         self._lost: Path | None = None
         self._lost_note = make_label(role="caution")
         self.find_button = make_button(tr("Find the file…"), self._find_lost_file)
+        self.next_step = NextStep(workbench)
+        self.next_step.pointed.connect(self._reveal)
         top = in_row(self.questions, self._make_more_button())
         self.setLayout(
             in_column(
@@ -37,6 +42,7 @@ class QuestionPanel(QWidget):
                 self._wording,
                 self._lost_note,
                 self.find_button,
+                self.next_step,
                 self._area,
                 self.run_button,
                 margin=6,
@@ -133,9 +139,20 @@ class QuestionPanel(QWidget):
                 "demands": of_nodes,
                 "nodes": of_nodes,
             } | fields
+            if bridges := self.form.rows.get("bridges"):
+                bridges.editor.offer(propose_bridges(network.table))
+                if not bridges.parameter.names_file(self._document.settings().get("bridges")):
+                    fields["bridges"] = network.table.fields
         self.form.offer_fields(fields)
 
     def _point_at(self, error: Exception) -> None:
-        if isinstance(error, OptionError) and error.name in self.form.rows:
-            self.form.reveal(error.name)
-            self._area.ensureWidgetVisible(self.form.rows[error.name].editor)
+        if isinstance(error, OptionError):
+            self._reveal(error.name)
+
+    def _reveal(self, name: str) -> None:
+        if name in self.form.rows:
+            self.form.reveal(name)
+            # A section that has just unfolded has no place until its layout has run.
+            for _ in range(3):
+                QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            self._area.ensureWidgetVisible(self.form.rows[name].editor)

@@ -145,7 +145,8 @@ def _name_choices(widget: QWidget, option: Option) -> None:
         arrow = widget.style().standardIcon(QStyle.StandardPixmap.SP_ArrowDown)
         button = widget.addAction(arrow, QLineEdit.ActionPosition.TrailingPosition)
         button.triggered.connect(lambda: menu.popup(widget.mapToGlobal(widget.rect().bottomLeft())))
-        widget.setPlaceholderText(tr("class or number"))
+        if option.kind == "intensity":
+            widget.setPlaceholderText(tr("class or number"))
 
 
 def _make_box(title: str) -> QgsCollapsibleGroupBoxBasic:

@@ -254,3 +254,31 @@ def test_class_7_is_not_the_intensity_7(qgis, streets, given, intensity):
     values = {"NETWORK": str(streets), "INTENSITY": given, "FRAGILITY": "ala"}
     outcome = qgis.run_algorithm("quakeline:damage", values)
     assert gpd.read_file(outcome["OUTPUT"], layer="links")["jma"][0] == intensity
+
+
+@pytest.mark.parametrize("way", ["word", "field", "layer"])
+def test_terrain_and_bridges_can_be_given_in_every_way(qgis, tmp_path, way):
+    fields = {"land": ["山地"] * 2, "kind": ["road", "span"], "opened": [0, 1970], "hills": [1, 1]}
+    roads = write_shapes(tmp_path / "r.gpkg", ["0 0,900 0", "900 0,990 0"], "EPSG:6677", **fields)
+    box = "POLYGON((-9 -9,999 -9,999 9,-9 9,-9 -9))"
+    hills = write_shapes(tmp_path / "hills.gpkg", [box], "EPSG:6677")
+    bridges = write_shapes(tmp_path / "b.gpkg", ["900 0,990 0"], "EPSG:6677", opened=[1970])
+    given = {
+        "word": {"ROAD_TERRAIN": "hills", "BRIDGES_TEXT": "kind=span"},
+        "field": {"ROAD_TERRAIN_FIELD": "land", "BRIDGES": str(bridges)},
+        "layer": {
+            "ROAD_TERRAIN_MAP": qgis.add_layer(hills, "hills"),
+            "BRIDGES": qgis.add_layer(bridges, "bridges"),
+        },
+    }
+    shared = {"intensity": "6+", "fragility": "road", "bridge_year": "opened"}
+    values = {"NETWORK": str(roads), **to_processing(shared)}
+
+    summary = qgis.run_algorithm("quakeline:damage", values | given[way])["SUMMARY"]
+
+    bridges = "kind=span" if way == "word" else bridges
+    expected = analyse("damage", roads, road_terrain="hills", bridges=bridges, **shared).summary
+    assert summary["expected_failures"] == pytest.approx(expected["expected_failures"], rel=1e-4)
+    assert summary["modes"][1]["expected_failures"] == pytest.approx(0.082)
+    refused = qgis.run_algorithm("quakeline:damage", values | {"ROAD_TERRAIN_FIELD": "hills"})
+    assert "Rename it" in refused["error"]

@@ -1,0 +1,134 @@
+"""From a road file to an answer in the window, with no invented number."""
+
+import tomllib
+
+import pytest
+
+from support.files import write_shapes
+from support.roads import box_across, road_in_pieces
+
+ZONE = "x=-20000,y=9000,strike=90,length_km=40,width_km=15,dip=90,top_km=0"
+
+
+@pytest.fixture
+def roads(tmp_path):
+    """6 km of road with a bridge of 100 m, and a footway beside it."""
+    return write_shapes(
+        tmp_path / "roads.gpkg",
+        [*road_in_pieces(3000, 3100), "0 0,3000 500,6000 0"],
+        highway=["primary"] * 3 + ["footway"],
+        bridge=["", "yes", "", ""],
+        opened=[0, 1970, 0, 0],
+        land=["lowland", "lowland", "hills", "hills"],
+    )
+
+
+@pytest.fixture
+def shaken(planner, roads):
+    planner.open(roads, exclude="highway=footway")
+    planner.ask("damage", intensity="6.0", fragility="road")
+    return planner
+
+
+def editor_of(planner, name):
+    return planner.question.form.rows[name].editor
+
+
+def offered(planner, name):
+    box = editor_of(planner, name).box
+    return [box.itemText(at) for at in range(box.count())]
+
+
+def choose_file(planner, answer_dialog, name, path):
+    answer_dialog("ask_file_to_open", path)
+    editor_of(planner, name).browse()
+    planner.wait()
+
+
+def closures(planner):
+    return planner.run().summary["expected_failures"]
+
+
+def test_footways_are_left_out_with_one_click(planner, roads):
+    planner.window.open_file(roads)
+    planner.wait()
+    dialog = planner.window.opening
+    planner.fill(dialog.form, exclude="bridge=yes")
+    assert "highway=footway" in dialog.footways.reason.text()
+    planner.press(dialog.footways.button)
+    assert not dialog.footways.isVisible()
+    planner.press(dialog.open_button)
+    assert planner.document.settings()["exclude"] == ["bridge=yes", "highway=footway"]
+    assert planner.workbench.network.length_km.sum() == pytest.approx(5.9)
+
+
+@pytest.mark.parametrize("command", ["isolation", "fault-zone"])
+def test_the_window_leads_from_a_fault_to_road_closures(planner, street, command):
+    planner.open(street)
+    planner.ask(command, zone=ZONE)
+    step = planner.question.next_step
+    planner.press(step.button)
+    assert step.button.text() == "Give a magnitude"
+    planner.press(step.button)
+    planner.fill(magnitude=7)
+    assert not step.isVisible()
+    planner.ask("damage")
+    assert "closures" in planner.run().headline
+    assert not planner.workbench.answer().caution
+    assert "damage_rate" not in planner.document.settings()
+
+
+def test_the_road_model_is_not_offered_for_pipes_or_beside_the_users_own_figures(launch, street):
+    pipes = write_shapes(street.with_name("pipes.gpkg"), ["0 0,900 0"], 口径=[100])
+    for path, typed in ((pipes, {}), (street, {"damage_rate": 0.2}), (street, {"survival": 0.9})):
+        (planner := launch()).open(path, **typed)
+        assert not planner.question.next_step.isVisible()
+
+
+def test_terrain_is_a_word_a_field_or_polygons(shaken, roads, answer_dialog):
+    rate = closures(shaken) / 6
+    assert offered(shaken, "road_terrain")[:3] == ["All lowland", "All in the hills", "highway"]
+    shaken.fill(road_terrain="All in the hills")
+    assert shaken.document.settings()["road_terrain"] == "hills"
+    assert closures(shaken) == pytest.approx(rate * (0.1 + 4 * 5.9), rel=0.01)
+    shaken.fill(road_terrain="land")
+    assert closures(shaken) == pytest.approx(rate * (3.1 + 4 * 2.9), rel=0.01)
+    hills = write_shapes(roads.with_name("hills.gpkg"), [box_across(0, 1000)])
+    choose_file(shaken, answer_dialog, "road_terrain", hills)
+    assert closures(shaken) == pytest.approx(rate * (5 + 4 * 1), rel=0.01)
+
+
+def test_bridges_are_a_condition_or_a_file_each_with_its_own_fields(shaken, roads, answer_dialog):
+    assert offered(shaken, "bridges") == ["bridge=yes"]
+    shaken.fill(bridges="bridge")
+    assert "such as bridge=yes" in shaken.question.form.error.problem
+    shaken.fill(bridges="bridge=yes", intensity="6+")
+    assert "opened" in offered(shaken, "bridge_year")
+    shaken.fill(bridge_year="opened")
+    assert shaken.run().to_dataframe("asset_list")["p_fail"].tolist() == pytest.approx([0.082])
+    bridges = write_shapes(roads.with_name("bridges.gpkg"), ["POINT(500 0)"], 完成=[1990])
+    choose_file(shaken, answer_dialog, "bridges", bridges)
+    assert offered(shaken, "bridge_year") == offered(shaken, "bridge_class") == ["完成"]
+    shaken.fill(bridge_year="完成")
+    assert shaken.run().to_dataframe("asset_list")["p_fail"].tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    "name", ["bridges", "failure_zones", "closures", "place_names", "road_terrain"]
+)
+def test_a_road_file_is_carried_watched_and_found_again(shaken, tmp_path, answer_dialog, name):
+    (tmp_path / "data").mkdir()
+    path = write_shapes(tmp_path / "data/own.gpkg", [box_across(400, 500)], name=["A"])
+    choose_file(shaken, answer_dialog, name, path)
+    assert closures(shaken) > 0
+    write_shapes(path, [box_across(400, 500), box_across(900, 990)], name=["A", "B"])
+    assert not shaken.workbench.is_current(shaken.workbench.answer())
+
+    moved = path.parent.rename(tmp_path / "moved") / path.name
+    shaken.ask("isolation")
+    answer_dialog("ask_file_to_open", moved)
+    shaken.press(shaken.question.find_button)
+    answer_dialog("ask_file_to_save", study := tmp_path / "s.toml")
+    assert shaken.window.save()
+    (town,) = tomllib.loads(study.read_text("utf-8"))["inputs"].values()
+    assert (town[name], town["fragility"]) == ("moved/own.gpkg", "road")
