@@ -30,10 +30,8 @@ Drawn = tuple[str, str, shapely.Geometry]
 def make_roads(random: np.random.Generator) -> gpd.GeoDataFrame:
     """One feature for each stretch between junctions."""
     land = draw_plain().difference(draw_river())
-    centres = shapely.multipoints(list(DISTRICTS.values()))
-    cells = shapely.get_parts(shapely.voronoi_polygons(centres, extend_to=land, ordered=True))
     drawn: list[Drawn] = [("Ring Road", "main", land.boundary)]
-    for name, cell in zip(DISTRICTS, cells, strict=True):
+    for name, cell in zip(DISTRICTS, divide_plain(), strict=True):
         drawn.append((f"{name} Avenue", "main", cell.boundary.intersection(land.buffer(1))))
         drawn += _draw_streets(name, cell.intersection(land), random)
     for name, y in _BRIDGES.items():
@@ -42,6 +40,12 @@ def make_roads(random: np.random.Generator) -> gpd.GeoDataFrame:
     for name, xy in VILLAGES.items():
         drawn += _draw_village(name, shapely.Point(xy), land, random)
     return _describe(_join(drawn, random), drawn)
+
+
+def divide_plain() -> np.ndarray:
+    """A cell for each district. The outer ones reach beyond the plain."""
+    centres, land = shapely.multipoints(list(DISTRICTS.values())), draw_plain() - draw_river()
+    return shapely.get_parts(shapely.voronoi_polygons(centres, extend_to=land, ordered=True))
 
 
 def _draw_streets(

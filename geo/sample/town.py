@@ -12,8 +12,9 @@ import shapely
 
 from ...resources import FOLDER
 from ..export.staging import staged
-from .ground import CRS, is_soft, make_borings, make_fault_zone, make_ground, place
-from .roads import DISTRICTS, VILLAGES, make_roads
+from .assets import make_bridges, make_slopes
+from .ground import CRS, draw_plain, is_soft, make_borings, make_fault_zone, make_ground, place
+from .roads import DISTRICTS, VILLAGES, divide_plain, make_roads
 
 STUDY, DATA = "namino.toml", "namino.gpkg"
 _BASES = {
@@ -76,7 +77,16 @@ def make_town() -> dict[str, gpd.GeoDataFrame]:
         "borings": make_borings(roads),
         "ground": make_ground(),
         "fault_zone": make_fault_zone(),
+        "bridges": make_bridges(roads),
+        "slopes": make_slopes(roads),
+        "places": _make_places(),
     }
+
+
+def _make_places() -> gpd.GeoDataFrame:
+    villages = shapely.buffer(shapely.points(list(VILLAGES.values())), 250)
+    shapes = [*shapely.intersection(divide_plain(), draw_plain()), *villages]
+    return gpd.GeoDataFrame({"name": [*DISTRICTS, *VILLAGES]}, geometry=shapes)
 
 
 def _nearest(xy: np.ndarray, among: np.ndarray) -> np.ndarray:

@@ -1,8 +1,12 @@
+import shlex
+
 from quakeline.geo import analyse
 from quakeline.geo.analyses.runner import run_analysis
 from quakeline.geo.network.loading import load_network
 from quakeline.geo.network.topology_checks import topology_errors_of
 from quakeline.geo.options.common import NetworkOptions
+from quakeline.geo.report.run_settings import write_command
+from quakeline.geo.sample.roads import VILLAGES
 from quakeline.geo.sample.town import DATA, write_sample
 from quakeline.geo.study.file import read_study
 from quakeline.geo.support.notes import Notes
@@ -49,3 +53,20 @@ def test_the_gas_scenario_scatters_and_leaves_the_critical_distances_alone(tmp_p
         "fault-zone", tmp_path / DATA, layer="gas_pipes", weight="people", yearly_rate=0.02, **files
     )
     assert (zone.summary, zone.warnings) == (plain.summary, plain.warnings)
+
+
+def test_the_villages_hang_on_slopes_and_a_bridge_that_the_plan_buys(tmp_path, cli, monkeypatch):
+    jobs = {job.name: job for job in read_study(write_sample(tmp_path), Notes()).plan()}
+    isolation, plan = (
+        run_analysis(jobs[name].analysis, jobs[name].options, Progress())
+        for name in ("isolation", "retrofit")
+    )
+    assert isolation.warnings == plan.warnings == []
+    places = isolation.to_dataframe("settlement_list")
+    assert {*places["name"][:3]} == {*places["name"][places["on_list"]]} == {*VILLAGES}
+    assert places["p_cut_off"][2] > 5 * places["p_cut_off"][3]
+    assert {"Okusawa Bridge", "Tengu Cliff"} <= {*plan.summary["chosen_ids"]}
+
+    monkeypatch.chdir(tmp_path)
+    again = cli(*shlex.split(write_command(isolation))[1:], "--json").json
+    assert again["expected_cut_off"] == isolation.summary["expected_cut_off"]
