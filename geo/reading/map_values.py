@@ -18,9 +18,11 @@ from ..support.notes import Notes, name_some
 from ..support.text import fold, suggest
 from . import delimited, jshis
 from .crs import make_transformer
+from .mesh import FIELDS as MESH_FIELDS
 from .paths import require_file, split_layer
 from .points import read_places
 from .projection import Projection
+from .table import Table
 from .vector import read_vector
 
 _STRIP_ROWS, _JGD2011 = 256, 6668
@@ -110,13 +112,21 @@ class MapFile:
             raise InputError(
                 tr("{file} is not a mesh of polygons. Choose another file.", file=mesh.origin)
             )
-        field = self._choose_field(mesh.table.fields)
+        field = self._choose_field(_list_value_fields(mesh.table, self.field))
         mesh = mesh.take(mesh.table.texts(field) != "")
         of_cell = mesh.table.numbers(field, low=-np.inf)
         point, cell = shapely.STRtree(mesh.shapes).query(shapely.points(xy), "intersects")
         values = np.full(len(xy), np.nan)
         np.fmax.at(values, point, of_cell[cell])
         return values
+
+
+def _list_value_fields(table: Table, named: str | None) -> list[str]:
+    """Unless one is named, neither the mesh code nor an empty column can be the one meant."""
+    if named or not (code := table.find(*MESH_FIELDS)):
+        return table.fields
+    filled = [each for each in table.fields if each != code and (table.texts(each) != "").any()]
+    return filled or table.fields
 
 
 def list_map_fields(path: Path) -> list[str]:

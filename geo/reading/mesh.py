@@ -18,6 +18,8 @@ FIELDS = (
     "地域メッシュコード",
 )
 _CODE = re.compile(r"(\d\d)(\d\d)([0-7])([0-7])(\d)(\d)([1-4]{0,3})", re.ASCII)
+_AS_A_NUMBER = re.compile(r"\.0{1,2}$|[,. ](?=\d{3}(?:\D|$))")
+"""What a spreadsheet adds when it formats a code as a number."""
 
 
 def outline_mesh(code: object) -> shapely.Polygon | None:
@@ -26,7 +28,7 @@ def outline_mesh(code: object) -> shapely.Polygon | None:
     >>> [round(degrees, 4) for degrees in outline_mesh("53394611").bounds]
     [139.7625, 35.675, 139.775, 35.6833]
     """
-    if not (match := _CODE.fullmatch(tidy(code))):
+    if not (match := _CODE.fullmatch(_AS_A_NUMBER.sub("", tidy(code)))):
         return None
     *digits, quarters = match.groups()
     # Counted in 1 km squares. The digits give north and east by turns, in 80s, 10s and 1s.

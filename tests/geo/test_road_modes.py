@@ -399,3 +399,11 @@ def test_cutting_a_road_into_pieces_changes_nothing(tmp_path_factory, cuts, vill
     assert found == approx(
         np.exp(-hazard) * 0.8 ** (at > 1003) * 0.7 ** (at > 3001), abs=1e-9 + 4 * error
     )
+
+
+@pytest.mark.parametrize("code", ["5339461132", "5339461132.0", '"5,339,461,132"'])
+def test_building_damage_by_mesh_code_is_read_as_a_spreadsheet_saves_it(tmp_path, code):
+    street = write_shapes(tmp_path / "s.gpkg", ["139.7665 35.681,139.7675 35.681"], "EPSG:6668")
+    (mesh := tmp_path / "mesh.csv").write_text(f"メッシュコード,全壊率,\n{code},30,\n", "utf-8")
+    found = analyse("damage", street, building_damage=mesh, road_width=3).summary
+    assert found["expected_failures"] == pytest.approx(0.469, abs=1e-3)
