@@ -1,6 +1,7 @@
 """Studies that were saved in format 1 open for ever, and mean what they meant."""
 
 import math
+import shlex
 import shutil
 import tomllib
 from pathlib import Path
@@ -9,16 +10,23 @@ from statistics import NormalDist
 import pytest
 
 from quakeline.geo import run_study
+from quakeline.geo.report.run_settings import write_command
 from quakeline.geo.study.file import read_study, write_study
 from quakeline.geo.support.notes import Notes
 
 FOLDER = Path(__file__).parents[1] / "fixtures/format1"
 SCENARIOS = FOLDER.with_name("format1-scenarios")
+ROADS = FOLDER.with_name("format1-roads")
 
 
 @pytest.mark.parametrize(
     ("folder", "name"),
-    [(FOLDER, "study.toml"), (FOLDER, "everything.toml"), (SCENARIOS, "study.toml")],
+    [
+        (FOLDER, "study.toml"),
+        (FOLDER, "everything.toml"),
+        (SCENARIOS, "study.toml"),
+        (ROADS, "study.toml"),
+    ],
 )
 def test_a_study_opens_whole_and_is_saved_as_it_was(tmp_path, folder, name):
     path, notes = shutil.copytree(folder, tmp_path / "copy") / name, Notes()
@@ -114,3 +122,57 @@ def test_modes_are_anchored_only_if_they_hold_positions(tmp_path, drawn):
         study.analyses.pop()
     write_study(study, tmp_path / "s.toml")
     assert bool(study.anchors) == drawn
+
+
+@pytest.fixture(scope="module")
+def roads():
+    return run_study(ROADS / "study.toml")
+
+
+class TestRoads:
+    """6 km of road, the far half in the hills, with an old bridge, a new one and a slope."""
+
+    @pytest.mark.parametrize(
+        ("name", "closures"),
+        [
+            ("terrain-field", 0.024 * (3 + 4 * 3)),
+            ("terrain-polygons", 0.024 * (3 + 4 * 3)),
+            ("cabinet-office", 0.23 * (0.076 * 1 + 0.17 * 5)),
+        ],
+    )
+    def test_rates(self, roads, name, closures):
+        assert roads[name].summary["expected_failures"] == pytest.approx(closures, rel=1e-3)
+
+    def test_bridges_slopes_and_place_names(self, roads):
+        village, town = roads["assets"].to_dataframe("settlement_list").to_dict("records")
+        assert (village["name"], village["cause"], town["name"]) == (
+            "奥沢",
+            "Slope: 天狗岩",
+            "本町",
+        )
+        assert village["p_cut_off"] == pytest.approx(1 - 0.918 * 0.9, abs=0.012)
+        plan = roads["retrofit"].summary
+        assert (plan["chosen_ids"], plan["cut_off_after"]) == (["天狗岩"], pytest.approx(8.2))
+
+    def test_a_strengthened_road_leaves_its_slope(self, roads):
+        assert roads["strengthened"].summary["reliability"] == pytest.approx(0.9)
+
+    def test_curves_of_bridges(self, roads):
+        result = roads["bridge-curves"]
+        pgv = result.to_geodataframe("links")["pgv_cms"][0]
+        chances = [NormalDist().cdf(math.log(pgv / each) / 0.6) for each in (0.45 * 94.7, 80, 160)]
+        assert result.to_dataframe("asset_list")["p_fail"].tolist() == pytest.approx(chances)
+
+    def test_rubble_along_a_sixth_of_the_street(self, roads):
+        blocked = (0.9009 * 30 + 19.845) / 100
+        assert roads["rubble"].summary["reliability"] == pytest.approx((1 - blocked) ** (1 / 6))
+
+    def test_observed_closures(self, roads):
+        assert roads["day-after"].summary["cut_off_now"] == 100
+        assert roads["day-after"].to_dataframe("reopening")["id"].tolist() == ["崩落"]
+
+    def test_the_reports_command_repeats_each_result(self, roads, cli, monkeypatch):
+        monkeypatch.chdir(ROADS)
+        for name in ("terrain-field", "terrain-polygons", "cabinet-office"):
+            again = cli(*shlex.split(write_command(roads[name]))[1:], "--json").json
+            assert again["expected_failures"] == roads[name].summary["expected_failures"]
