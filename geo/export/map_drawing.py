@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from ..results.legend import choose_scale_bar, list_legend
+from ..results.legend import choose_scale_bar, drop_repeats, list_legend
 from ..results.result import Layer
 from ..results.styles import Swatch
 from .theme import INK, SOFT_INK, themed, wrap
@@ -111,8 +111,9 @@ def _draw_legend(figure: Figure, layers: Sequence[Layer]) -> None:
     handles: list[Artist] = []
     labels: list[str] = []
     headings = []
-    for layer in reversed(layers):
-        if (swatches := list_legend(layer)) and layer.style.title:
+    legends = drop_repeats((layer.style.title, list_legend(layer)) for layer in reversed(layers))
+    for layer, swatches in zip(reversed(layers), legends, strict=True):
+        if swatches and layer.style.title:
             headings.append(len(labels))
             handles.append(Patch(visible=False))
             labels.append(layer.style.title)

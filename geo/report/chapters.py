@@ -20,6 +20,8 @@ from ..support.text import format_estimate
 from .run_settings import list_settings, uses_python, write_command, write_modes_file
 
 _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
+_ROWS_OF_SETTLEMENTS = 30
+"""This list is the answer itself, and not a detail of it."""
 _UNRANKED = ("pairs", "histogram")
 _SIDE_BY_SIDE = 3
 
@@ -46,7 +48,8 @@ def print_tables(result: Result) -> list[PrintedTable]:
 
 
 def _print(sheet: Sheet) -> PrintedTable:
-    rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else sheet.rows.head(_ROWS_OF_A_LONG_TABLE)
+    top = _ROWS_OF_SETTLEMENTS if sheet.name == "settlement_list" else _ROWS_OF_A_LONG_TABLE
+    rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else sheet.rows.head(top)
     columns: dict[str, list[str]] = {}
     for earlier, name in zip([None, *rows.columns], rows.columns, strict=False):
         # An error joins the figure before it, so that no figure is printed without its error.

@@ -1,6 +1,7 @@
 """What a map's legend and scale bar say, whoever draws them."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 from ..support.language import tr
 from .result import Layer
@@ -22,6 +23,19 @@ def list_legend(layer: Layer) -> list[Swatch]:
         more = tr("and {count:,} more", count=len(shown) - _MOST_SWATCHES + 1)
         shown[_MOST_SWATCHES - 1 :] = [Swatch(more, NEUTRAL)]
     return shown
+
+
+def drop_repeats(legends: Iterable[tuple[str, list[Swatch]]]) -> Iterator[list[Swatch]]:
+    """Each titled legend without what an earlier one of that title says, as marks do of their zones.
+
+    >>> red, grey = Swatch("1", "red"), Swatch("none", "grey")
+    >>> [len(each) for each in drop_repeats([("Rank", [red]), ("Rank", [red]), ("", [red, grey])])]
+    [1, 0, 2]
+    """
+    said: set[tuple[str, str, str]] = set()
+    for title, swatches in legends:
+        yield [each for each in swatches if (title, each.label, each.colour) not in said]
+        said |= {(title, each.label, each.colour) for each in swatches if title}
 
 
 def choose_scale_bar(at_most_m: float) -> tuple[float, str]:

@@ -125,12 +125,13 @@ def style_ranges(
     return Ranges(field, title, edges, (*swatches, Swatch(missing or tr("no value"), NO_VALUE)))
 
 
-def style_ranks(count: int, *, missing: str | None = None) -> Ranges:
-    """The first, middle and last thirds of a plan, all drawn heavier than the network."""
+def style_ranks(count: int, *, missing: str | None = None, marks: bool = False) -> Ranges:
+    """The first, middle and last thirds of a plan, as heavy lines or as `marks`."""
+    weights = (1.8, 1.6, 1.4) if marks else (4, 3.5, 3)
     thirds = [third for third in np.array_split(np.arange(1, count + 1), 3) if len(third)]
     swatches = [
         Swatch(f"{third[0]} – {third[-1]}" if len(third) > 1 else str(third[0]), colour, weight)
-        for third, colour, weight in zip(thirds, _RANK_COLOURS, (4, 3.5, 3), strict=False)
+        for third, colour, weight in zip(thirds, _RANK_COLOURS, weights, strict=False)
     ]
     breaks = tuple(float(third[-1]) for third in thirds[:-1])
     return Ranges(

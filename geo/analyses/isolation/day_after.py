@@ -44,7 +44,7 @@ def add_day_after(result: Result, causes: Causes, notes: Notes) -> None:
     others = np.setdiff1d(np.flatnonzero(assets.kinds == "closure"), closure)
     marks = mark_assets(
         network, assets, np.append(closure, others), "closures", tr("Observed closures"),
-        style_ranks(max(len(steps), 1), missing=tr("cuts nobody off")),
+        style_ranks(max(len(steps), 1), missing=tr("cuts nobody off"), marks=True),
         rank=np.append(rank + 1.0, np.full(len(others), np.nan)),
     )  # fmt: skip
     result.layers.append(marks)

@@ -122,7 +122,7 @@ def add_ranking(
     ):
         chosen, style = (
             for_sale.chosen[np.array(plan)[at] - lookup.problem.first_asset],
-            style_ranks(len(plan)),
+            style_ranks(len(plan), marks=True),
         )
         title, names = tr("Bridges, zones and closures"), sheet.rows["name"].to_numpy()[at]
         result.layers.append(

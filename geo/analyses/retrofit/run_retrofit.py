@@ -90,10 +90,18 @@ def _report_plan(
     features, cost = lookup.features(curve.plan), problem.price(curve.plan)
     length_km = lookup.length_km[list(curve.plan)].sum()
     facts = {"cost": float(f"{cost:.7g}"), "budget": problem.budget}
-    if assets := sum(each >= problem.first_asset for each in curve.plan):
+    assets = sum(each >= problem.first_asset for each in curve.plan)
+    if 0 < assets == len(curve.plan):
         purchase = tr(
-            "To strengthen: {assets:,} bridges, zones or closures and {count:,} stretches of road, "
-            "costing {cost:,.10g} of a budget of {budget:,.10g}.",
+            "Bridges, zones or closures to strengthen: {assets:,}, costing {cost:,.10g} of a budget "
+            "of {budget:,.10g}.",
+            assets=assets,
+            **facts,
+        )
+    elif assets:
+        purchase = tr(
+            "To strengthen: bridges, zones or closures ({assets:,}) and stretches of road "
+            "({count:,}), costing {cost:,.10g} of a budget of {budget:,.10g}.",
             assets=assets,
             count=len(curve.plan) - assets,
             **facts,

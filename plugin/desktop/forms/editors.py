@@ -118,6 +118,8 @@ class TextEditor(Editor):
             self.box.addItems(list(named))
             self.box.setCurrentIndex(-1)
             self.line.setText(typed)
+            if not self.line.hasFocus():
+                self.line.setCursorPosition(0)
 
     def finish_typing(self) -> None:
         self.line.setModified(False)

@@ -87,7 +87,10 @@ class Form(QWidget):
         super().__init__()
         self._options, self._unfolded, self._fresh = options, names is not None, True
         parameters = options.parameters()
-        ways_to_fail_first = sorted(parameters, key=lambda name: not parameters[name].rivals)
+        ways_to_fail_first = sorted(
+            parameters,
+            key=lambda name: not parameters[name].rivals or parameters[name].group == ROADS,
+        )
         self.rows = {name: Row(parameters[name]) for name in names or ways_to_fail_first}
         self._usual = usual or [name for name in self.rows if not parameters[name].advanced]
         groups: dict[str, list[Row]] = defaultdict(list)

@@ -6,7 +6,7 @@ import numpy as np
 from qtpy.QtCore import QPointF, QRectF, Qt
 from qtpy.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from ....geo.results.legend import choose_scale_bar
+from ....geo.results.legend import choose_scale_bar, drop_repeats
 from ....geo.results.styles import Swatch
 from ....reliability.arrays import Floats
 from ..look import INK
@@ -50,10 +50,11 @@ def paint_scale_bar(painter: QPainter, view: Viewport) -> None:
 
 def paint_legend(painter: QPainter, view: Viewport, drawings: Sequence[Drawing]) -> None:
     rows: list[tuple[str, Drawing, Swatch | None]] = []
-    for drawing in reversed(drawings):
-        if drawing.legend and drawing.layer.style.title:
+    legends = drop_repeats((each.layer.style.title, each.legend) for each in reversed(drawings))
+    for drawing, swatches in zip(reversed(drawings), legends, strict=True):
+        if swatches and drawing.layer.style.title:
             rows.append((drawing.layer.style.title, drawing, None))
-        rows += [(swatch.label, drawing, swatch) for swatch in drawing.legend]
+        rows += [(swatch.label, drawing, swatch) for swatch in swatches]
     if not rows:
         return
     painter.save()

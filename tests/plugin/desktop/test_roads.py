@@ -4,6 +4,8 @@ import tomllib
 
 import pytest
 
+from quakeline.plugin.desktop.panels.plan_button import PlanButton
+
 from support.files import write_shapes
 from support.roads import box_across, road_in_pieces
 
@@ -132,3 +134,13 @@ def test_a_road_file_is_carried_watched_and_found_again(shaken, tmp_path, answer
     assert shaken.window.save()
     (town,) = tomllib.loads(study.read_text("utf-8"))["inputs"].values()
     assert (town[name], town["fragility"]) == ("moved/own.gpkg", "road")
+
+
+def test_a_plan_that_buys_a_bridge_is_tried_as_a_what_if(based, street, answer_dialog):
+    bridges = write_shapes(street.with_name("b.gpkg"), ["POINT(500 0)"], name=["大橋"], year=[1960])
+    based.ask("retrofit", intensity="6+", budget=1)
+    choose_file(based, answer_dialog, "bridges", bridges)
+    assert based.run().summary["chosen_ids"] == ["大橋"]
+    based.press(based.answer.findChild(PlanButton).button)
+    assert based.document.question.command == "isolation"
+    assert based.result.summary["expected_cut_off"] == 0
