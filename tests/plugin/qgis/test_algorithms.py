@@ -281,4 +281,5 @@ def test_terrain_and_bridges_can_be_given_in_every_way(qgis, tmp_path, way):
     assert summary["expected_failures"] == pytest.approx(expected["expected_failures"], rel=1e-4)
     assert summary["modes"][1]["expected_failures"] == pytest.approx(0.082)
     refused = qgis.run_algorithm("quakeline:damage", values | {"ROAD_TERRAIN_FIELD": "hills"})
-    assert "Rename it" in refused["error"]
+    assert "error" in refused
+    assert "Rename it" in qgis.read_message_bar()[-1]

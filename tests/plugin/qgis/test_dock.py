@@ -172,3 +172,22 @@ def test_an_earthquake_carries_to_damage_and_each_of_its_maps_can_be_shown(qgis,
     ):
         qgis.set_control("result.maps", "setCurrentText", title)
         assert qgis.list_coloured_fields() == shown
+
+
+def test_terrain_and_bridges_carry_from_one_question_to_the_next(qgis, tmp_path):
+    lines = ["0 0,900 0", "900 0,990 0"]
+    roads = write_shapes(tmp_path / "roads.gpkg", lines, PLANE, bridge=["no", "yes"])
+    qgis.open_dock(
+        "isolation",
+        NETWORK=qgis.add_layer(roads, "roads"),
+        FRAGILITY="road",
+        INTENSITY="6+",
+        BRIDGES_TEXT="bridge=yes",
+    )
+    qgis.pick_from_menu("ROAD_TERRAIN", "All in the hills")
+    qgis.open_dock("damage")
+    qgis.press("run_button")
+
+    settings = {"fragility": "road", "road_terrain": "hills", "bridges": "bridge=yes"}
+    expected = analyse("damage", roads, intensity="6+", **settings)
+    assert qgis.read_dock()["summary"]["modes"] == nearly(expected.summary["modes"])
