@@ -13,15 +13,16 @@ import pandas as pd
 
 from ..analyses import find_analysis
 from ..export.pictures import render_pictures
-from ..results.formatting import format_cell
+from ..results.formatting import format_cell, format_share
+from ..results.naming import name_mode
 from ..results.result import Result, Sheet
 from ..support.language import tr
 from ..support.text import format_estimate
 from .run_settings import list_settings, uses_python, write_command, write_modes_file
 
 _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
-_ROWS_OF_SETTLEMENTS = 30
-"""This list is the answer itself, and not a detail of it."""
+_NAMED_LISTS, _ROWS_OF_A_NAMED_LIST = ("settlement_list", "asset_list", "reopening"), 30
+"""These are the answer itself, to be read out at a meeting: in percent, and without ids."""
 _UNRANKED = ("pairs", "histogram")
 _SIDE_BY_SIDE = 3
 
@@ -48,14 +49,18 @@ def print_tables(result: Result) -> list[PrintedTable]:
 
 
 def _print(sheet: Sheet) -> PrintedTable:
-    top = _ROWS_OF_SETTLEMENTS if sheet.name == "settlement_list" else _ROWS_OF_A_LONG_TABLE
+    is_named = sheet.name in _NAMED_LISTS
+    top = _ROWS_OF_A_NAMED_LIST if is_named else _ROWS_OF_A_LONG_TABLE
     rows = sheet.rows if len(sheet.rows) <= _MOST_ROWS else sheet.rows.head(top)
     columns: dict[str, list[str]] = {}
     for earlier, name in zip([None, *rows.columns], rows.columns, strict=False):
         # An error joins the figure before it, so that no figure is printed without its error.
         if sheet.headings.get(name) == tr("Standard error") and earlier in columns:
-            columns[earlier] = list(map(_with_error, rows[earlier], rows[name]))
-        else:
+            show = _in_percent if is_named and earlier.startswith("p_") else _with_error
+            columns[earlier] = list(map(show, rows[earlier], rows[name]))
+        elif (sheet.name, name) == ("modes", "mode"):
+            columns[name] = list(map(name_mode, rows[name]))
+        elif not (is_named and name == "id"):
             columns[name] = list(map(format_cell, rows[name]))
     names = list(columns)[:_MOST_COLUMNS]
     notes = []
@@ -72,6 +77,10 @@ def _print(sheet: Sheet) -> PrintedTable:
         [pd.api.types.is_numeric_dtype(rows[name]) for name in names],
         " ".join(notes),
     )
+
+
+def _in_percent(chance: float, error: float) -> str:
+    return format_share(chance, error) if pd.notna(chance) else ""
 
 
 def _with_error(value: float, error: float) -> str:

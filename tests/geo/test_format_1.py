@@ -10,6 +10,7 @@ from statistics import NormalDist
 import pytest
 
 from quakeline.geo import run_study
+from quakeline.geo.report.chapters import print_tables
 from quakeline.geo.report.run_settings import write_command
 from quakeline.geo.study.file import read_study, write_study
 from quakeline.geo.support.notes import Notes
@@ -170,6 +171,16 @@ class TestRoads:
     def test_observed_closures(self, roads):
         assert roads["day-after"].summary["cut_off_now"] == 100
         assert roads["day-after"].to_dataframe("reopening")["id"].tolist() == ["崩落"]
+
+    def test_the_report_gives_names_and_percentages(self, roads):
+        tables = {each.title: each for each in print_tables(roads["bridge-curves"])}
+        assert tables["Bridges, zones and closures"].rows[1] == (
+            "Bridge: 大橋",
+            "県道1号",
+            "0",
+            "55.6 %",
+        )
+        assert print_tables(roads["terrain-field"])[0].rows[0][1] == "Road damage"
 
     def test_the_reports_command_repeats_each_result(self, roads, cli, monkeypatch):
         monkeypatch.chdir(ROADS)

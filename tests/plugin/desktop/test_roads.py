@@ -1,5 +1,6 @@
 """From a road file to an answer in the window, with no invented number."""
 
+import re
 import tomllib
 
 import pytest
@@ -144,3 +145,15 @@ def test_a_plan_that_buys_a_bridge_is_tried_as_a_what_if(based, street, answer_d
     based.press(based.answer.findChild(PlanButton).button)
     assert based.document.question.command == "isolation"
     assert based.result.summary["expected_cut_off"] == 0
+
+
+def test_the_walk_through_needs_no_typed_number(planner, street):
+    planner.open(street)
+    planner.press(planner.question.next_step.button)
+    planner.take(planner.tools.zone)
+    planner.canvas.zoom_by(0.6)
+    planner.drag((-18_000, 8000), (0, 8000), (22_000, 8000))
+    planner.press(planner.tools.zone.bar.suggestion.accept)
+    assert (planner.message, planner.question.next_step.isVisible()) == ("", False)
+    planner.ask("damage")
+    assert re.match(r"Damage from Mw [67].*closures", planner.run().headline)
