@@ -59,8 +59,8 @@ def propose_bridges(table: Table) -> list[str]:
     marks = {}
     for field in filter(None, map(table.find, (*_KIND_FIELDS, *_CLASS_FIELDS))):
         marks[field] = _holds(table, field, _WORDS["bridge"])
-    if field := table.find("bridge"):
-        marks[field] = ~_holds(table, field, _NO)
+    if own := table.find("bridge"):
+        marks[own] = ~_holds(table, own, _NO)
     return [
         f"{field}={','.join(sorted(set(table.texts(field)[marked])))}"
         for field, marked in marks.items()
