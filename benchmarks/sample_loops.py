@@ -25,6 +25,18 @@ def scipy_components(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     return step
 
 
+def scipy_afresh(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
+    """As most people write it, with a new matrix for each state."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    def step(up: Bools) -> Bools:
+        matrix = csr_array((np.ones(up.sum()), (tail[up], head[up])), shape=(count, count))
+        return _supplied(connected_components(matrix, directed=False)[1], sources)
+
+    return step
+
+
 def scipy_search(count: int, tail: Ints, head: Ints, sources: Ints) -> Step:
     """One breadth-first search, from an extra node that leads to every source."""
     from scipy.sparse.csgraph import breadth_first_order

@@ -2,6 +2,7 @@
 
 The loop draws the field by Cholesky on 2 km cells, and labels components with SciPy. It is written
 apart from Quakeline, from the published coefficients, and the two must agree on the mean loss.
+The plain loop builds its sparse matrix for each sample, and the tuned one edits it in place.
 """
 
 import time
@@ -29,6 +30,7 @@ EARTHQUAKES: dict[str, dict[str, Any]] = {
     "Three segments, Mw 7.5": {"segments": True, "magnitude": 7.5},
     "A moving rupture, Mw 6.5": {"zone_name": "輪島沖", "magnitude": 6.5},
 }
+LOOPS = {"Plain": sample_loops.scipy_afresh, "Tuned": sample_loops.scipy_components}
 SAMPLES, LOOP_SAMPLES, REPEATS, CELL_KM = 10_000, 1_000, 3, 2
 
 
@@ -126,11 +128,13 @@ def predict_intensity(case: Case, position: Floats) -> tuple[Floats, Floats]:
     return 2 * (source + site + path), 2 * sigma
 
 
-def make_loop(case: Case) -> Callable[[np.random.Generator], int]:
+def make_loop(
+    case: Case, components: Callable[..., sample_loops.Step]
+) -> Callable[[np.random.Generator], int]:
     cells, cell = np.unique(np.floor(case.middle_km / CELL_KM), axis=0, return_inverse=True)
     apart_km = CELL_KM * np.linalg.norm(cells[:, None] - cells, axis=2)
     factor = np.linalg.cholesky(np.exp(-3 * apart_km / 25.7))
-    reach = sample_loops.scipy_components(case.nodes, case.tail, case.head, case.sources)
+    reach = components(case.nodes, case.tail, case.head, case.sources)
     served, shares = reach(np.ones(len(case.tail), dtype=bool)).sum(), case.models["scatter"]
     moves = (case.rupture_km[0] < case.plane_km[0]).any()
     fixed = predict_intensity(case, np.zeros(2))
@@ -147,9 +151,9 @@ def make_loop(case: Case) -> Callable[[np.random.Generator], int]:
     return step
 
 
-def time_loop(case: Case, mean: float) -> float:
+def time_loop(name: str, case: Case, mean: float) -> float:
     """Seconds for as many samples as Quakeline drew, at the best of the loop's paces."""
-    step, random, losses, seconds = make_loop(case), np.random.default_rng(1), [], []
+    step, random, losses, seconds = make_loop(case, LOOPS[name]), np.random.default_rng(1), [], []
     for _ in range(REPEATS):
         started = time.perf_counter()
         losses += [step(random) for _ in range(LOOP_SAMPLES)]
@@ -174,11 +178,13 @@ def time_commands() -> None:
 def main() -> None:
     require(NOTO, KUMAMOTO)
     print(f"\nSeconds for {SAMPLES:,} samples on Noto. The target is 15× on two cores, in 5 s.")
-    print_heading("Earthquake", "Loop", "One core", "Two cores", "All of isolation, two cores")
+    print("Ratios are to the plain loop, and to the tuned one.")
+    print_heading("Earthquake", *LOOPS, "One core", "Two cores", "All of isolation, two cores")
     for name, settings in EARTHQUAKES.items():
         ours, mean, case = apart(time_quakeline, settings)
-        loop = apart(time_loop, case, mean)
-        print_row(name, f"{loop:.1f}", *(f"{s:.2f} ({loop / s:.1f}×)" for s in ours.values()))
+        plain, tuned = (apart(time_loop, each, case, mean) for each in LOOPS)
+        cells = (f"{s:.2f} ({plain / s:.0f}×, {tuned / s:.0f}×)" for s in ours.values())
+        print_row(name, f"{plain:.1f}", f"{tuned:.1f}", *cells)
     time_commands()
 
 

@@ -13,12 +13,8 @@ from scipy.special import ndtri
 
 from .arrays import Floats, Ints
 from .compiled import kernel
+from .float_vectors import WIDTH, Singles, add, empty_rows, load_times, store
 from .random_bits import random_word
-
-Singles = NDArray[np.float32]
-
-NEIGHBOURS_A_STEP = 4
-"""The kernel adds this many neighbours at once, so their number is a multiple of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +30,12 @@ class GaussianField:
 
     def draw(self, seeds: NDArray[np.uint64]) -> Singles:
         """One field for each seed, shaped (sites, fields)."""
-        fields = np.empty((len(self.spread), len(seeds)), dtype=np.float32)
-        _simulate(
-            seeds, _normal_table(), self.first, self.neighbours, self.weight, self.spread, fields
-        )
-        return fields
+        batches = []
+        for start in range(0, len(seeds), WIDTH):
+            batches.append(fields := empty_rows(len(self.spread)))
+            kriging = self.first, self.neighbours, self.weight, self.spread
+            _simulate(seeds[start : start + WIDTH], _normal_table(), *kriging, fields)
+        return np.ascontiguousarray((np.hstack(batches) if start else fields)[:, : len(seeds)])
 
 
 @cache
@@ -58,48 +55,45 @@ def _simulate(
     spread: Singles,
     fields: Singles,
 ) -> None:
-    count = len(seeds)
-    words, row = np.empty(count, dtype=np.uint64), np.empty(count, dtype=np.float32)
+    count, words = len(seeds), np.empty(len(seeds), dtype=np.uint64)
+    fresh = np.zeros((1, WIDTH), dtype=np.float32)
     fields[0] = 0
     for site in range(len(spread)):
         if site % 4 == 0:  # One word holds the normals of four sites.
             for event in range(count):
                 words[event] = random_word(seeds[event], site // 4)
-        shift, size = np.uint64(16 * (site % 4)), spread[site]
+        shift = np.uint64(16 * (site % 4))
         for event in range(count):
-            row[event] = size * normals[words[event] >> shift & np.uint64(0xFFFF)]
-        for at in range(first[site], first[site + 1], NEIGHBOURS_A_STEP):
-            a, b = np.uint32(neighbours[at]), np.uint32(neighbours[at + 1])
-            c, d = np.uint32(neighbours[at + 2]), np.uint32(neighbours[at + 3])
-            wa, wb = weight[at], weight[at + 1]
-            wc, wd = weight[at + 2], weight[at + 3]
-            for event in range(count):
-                row[event] += (wa * fields[a, event] + wb * fields[b, event]) + (
-                    wc * fields[c, event] + wd * fields[d, event]
-                )
-        for event in range(count):
-            fields[site, event] = row[event]
+            fresh[0, event] = normals[words[event] >> shift & np.uint64(0xFFFF)]
+        row = load_times(fresh, 0, spread[site])
+        for at in range(np.uint64(first[site]), np.uint64(first[site + 1])):
+            row = add(row, load_times(fields, neighbours[at], weight[at]))
+        store(fields, site, row)
 
 
 @kernel
-def add_scatter(
-    level: Floats,
-    scale: float,
+def scatter_levels(
+    median: Floats,
     tau: Floats,
     phi: Floats,
+    scale: float,
     between: Floats,
     fields: Singles,
     cell: Ints,
+    level: Floats,
 ) -> None:
-    """Add scale·(τ·η + φ·ε) to rows of `level`. τ and φ have one column, or one for each event."""
+    """Fill `level` with median + scale·(τ·η + φ·ε).
+
+    The median, τ and φ have one column, or else all have one for each event.
+    """
     for site in range(len(level)):
         at = np.uint64(cell[site])
         if tau.shape[1] == 1:
-            one_tau, one_phi = scale * tau[site, 0], scale * phi[site, 0]
+            middle, one_tau, one_phi = median[site, 0], scale * tau[site, 0], scale * phi[site, 0]
             for event in range(len(between)):
-                level[site, event] += one_tau * between[event] + one_phi * fields[at, event]
+                level[site, event] = middle + one_tau * between[event] + one_phi * fields[at, event]
         else:
             for event in range(len(between)):
-                level[site, event] += scale * (
+                level[site, event] = median[site, event] + scale * (
                     tau[site, event] * between[event] + phi[site, event] * fields[at, event]
                 )

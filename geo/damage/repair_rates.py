@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...reliability.arrays import Floats
+from ...reliability.curves import grow
 from ..hazard.coefficients import Models
 from ..hazard.measures import Measure
 from ..network.field_values import Values, keep_damageable
@@ -24,15 +25,11 @@ _FACTORS = ("material", "diameter", "terrain", "liquefaction")
 
 def repair_rate(curve: Models, level: Floats) -> Floats:
     """Repairs a km before any factor: scale × (shaking − threshold)^power."""
-    if curve["threshold"]:
-        excess = np.exp(level) - curve["threshold"]
-        # Logarithms of 0 take a slow path.
-        rate = np.exp(curve["power"] * np.log(excess.clip(1e-100))) * (excess > 0)
-    else:
-        rate = curve["power"] * level
-        np.exp(rate, out=rate)
-    rate *= curve["scale"]
-    return rate
+    if not curve["threshold"]:
+        return grow(level, curve["scale"], curve["power"])
+    excess = np.exp(level) - curve["threshold"]
+    # Logarithms of 0 take a slow path.
+    return grow(np.log(excess.clip(1e-100)), curve["scale"], curve["power"]) * (excess > 0)
 
 
 def load_repair_rate(name: str, model: str, values: Values, models: Models) -> AlongLinks:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,10 +13,11 @@ import pandas as pd
 import shapely
 
 from ...reliability.arrays import Bools, Floats
+from ...reliability.curves import grow
 from ...reliability.events import Events
 from ...reliability.failure_model import Placement
 from ..hazard.coefficients import Models
-from ..hazard.ground_motion import Shaking, list_blocks
+from ..hazard.ground_motion import Shaking
 from ..hazard.measures import CLASS_EDGES
 from ..network.field_values import Values, keep_damageable
 from ..network.road_tags import find_structures, propose_footways
@@ -27,8 +28,10 @@ from ..sites.stretches import Stretches, clip_to_areas
 from ..support.language import tr
 from ..support.notes import Notes
 from ..support.text import fold
-from .failure_modes import Curve, FailureMode, Layout, Units
+from .failure_modes import FailureMode, Layout, Units
 
+Rate = Callable[[Floats, Floats], Floats]
+"""Closures a km, from the intensity and a factor for each event."""
 _TERRAINS = {
     "hills": {
         "hills",
@@ -49,7 +52,7 @@ _TERRAINS = {
 class Exposure(NamedTuple):
     """A rate on some stretches. Where several overlap, they add."""
 
-    per_km: Curve
+    per_km: Rate
     stretches: Stretches
     factor: Floats
     """For each link."""
@@ -87,17 +90,15 @@ class RoadClosures(FailureMode):
         return Units(partial(_apply, curves, self.model_sigma), count, placement, repairs)
 
 
-def closure_rate(fit: Models, intensity: Floats) -> Floats:
+def closure_rate(fit: Models, intensity: Floats, factor: Floats | float = 1.0) -> Floats:
     """Closures a km of lowland road."""
-    rate = np.minimum(intensity, fit["largest_intensity"])
-    rate *= fit["slope"]
-    rate += np.log(fit["per_km"]) - 6 * fit["slope"]
-    return np.exp(rate, out=rate)
+    scale = factor * fit["per_km"] * np.exp(-6 * fit["slope"])
+    return grow(intensity, scale, fit["slope"], fit["largest_intensity"])
 
 
-def damage_by_class(per_km: list[float], intensity: Floats) -> Floats:
+def damage_by_class(per_km: list[float], intensity: Floats, factor: Floats | float = 1.0) -> Floats:
     """From a rate for each of the classes 5− to 7."""
-    return np.array([0, *per_km])[np.searchsorted(CLASS_EDGES, intensity, side="right")]
+    return factor * np.array([0, *per_km])[np.searchsorted(CLASS_EDGES, intensity, side="right")]
 
 
 def load_road(name: str, values: Values, beside: Collection[str], models: Models) -> RoadClosures:
@@ -276,10 +277,7 @@ def _note_common(values: Values, fit: Models) -> None:
         )
 
 
-def _apply(curves: list[Curve], sigma: float, shaking: Shaking, events: Events) -> Floats:
-    intensity, factor = shaking["jma"], np.exp(sigma * events.model_error - sigma**2 / 2)
-    rates = np.empty((len(curves), *intensity.shape))
-    for curve, rate in zip(curves, rates, strict=True):
-        for rows in list_blocks(*intensity.shape):
-            np.multiply(curve(intensity[rows]), factor, out=rate[rows])
-    return rates.reshape(-1, len(events))
+def _apply(curves: list[Rate], sigma: float, shaking: Shaking, events: Events) -> Floats:
+    factor = np.exp(sigma * events.model_error - sigma**2 / 2)
+    rates = [curve(shaking["jma"], factor) for curve in curves]
+    return np.vstack(rates) if len(rates) > 1 else rates[0]

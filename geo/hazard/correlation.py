@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...reliability.arrays import Bools, Floats, Ints
-from ...reliability.gaussian_field import NEIGHBOURS_A_STEP, GaussianField
+from ...reliability.gaussian_field import GaussianField
 
 _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS, _COARSER = 16, 96, 8
 _COARSE_CELLS, _FINE_CELLS, _FEW_SITES = 100, 500, 5000
@@ -94,7 +94,7 @@ def _condition(xy: Floats, pass_sizes: list[int], range_km: float) -> GaussianFi
         wanted = min(
             _FEWEST_NEIGHBOURS * (max(len(xy), _FEW_SITES) / stop) ** 0.5, _MOST_NEIGHBOURS
         )
-        count = NEIGHBOURS_A_STEP * round(wanted / NEIGHBOURS_A_STEP)
+        count = 4 * round(wanted / 4)  # A quarter may come from coarser sites.
         near = _find_predecessors(xy, start, stop, count)
         step = _BATCH_VALUES // count**2
         for at in range(0, len(near), step):

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...reliability.arrays import Floats
 from ...reliability.events import Events
-from ...reliability.gaussian_field import add_scatter
+from ...reliability.gaussian_field import scatter_levels
 from .correlation import ShakingSites
 from .laws import Values
 from .measures import LEVEL_PER_LN, Measure
 
-_BLOCK_VALUES = 32_768
+_BLOCK_VALUES = 65_536
 
 
 def list_blocks(sites: int, events: int) -> list[slice]:
@@ -64,16 +64,16 @@ class GroundMotion:
         within = field.draw(events.seed) if field and events.weight is None else None
         shaking = {measure: np.empty((count, len(events))) for measure in self.predictors}
         for measure, predict in self.predictors.items():
-            for rows in list_blocks(count, len(events)):
-                level = shaking[measure][rows]
-                level[:], *sigmas = predict(rows, events)
+            is_fixed, scale = isinstance(predict, FixedPrediction), LEVEL_PER_LN[measure]
+            for rows in [slice(None)] if is_fixed else list_blocks(count, len(events)):
+                level, prediction = shaking[measure][rows], predict(rows, events)
+                if within is not None:
+                    columns, cell = _spread(prediction, len(level)), self.sites.cell[rows]
+                    scatter_levels(*columns, scale, events.between_event, within, cell, level)
+                    continue
+                level[:], tau, phi = prediction
                 if field:
-                    (tau, phi), scale = _spread(sigmas, len(level)), LEVEL_PER_LN[measure]
-                    if within is None:
-                        level += np.sqrt(tau * tau + phi * phi) * (scale * events.between_event)
-                    else:
-                        cell = self.sites.cell[rows]
-                        add_scatter(level, scale, tau, phi, events.between_event, within, cell)
+                    level += np.sqrt(tau * tau + phi * phi) * (scale * events.between_event)
         return shaking
 
     def predict(self, measure: Measure, events: Events) -> Prediction:
@@ -81,10 +81,11 @@ class GroundMotion:
         return self.predictors[measure](slice(None), events)
 
 
-def _spread(sigmas: list[Values], rows: int) -> list[Floats]:
-    """τ and φ in one shape."""
-    shape = np.broadcast_shapes((rows, 1), *map(np.shape, sigmas))
-    return [
+def _spread(prediction: Prediction, rows: int) -> tuple[Floats, Floats, Floats]:
+    """All in one shape."""
+    shape = np.broadcast_shapes((rows, 1), *map(np.shape, prediction))
+    level, tau, phi = (
         np.require(each if np.shape(each) == shape else np.full(shape, each), float, ("C", "W"))
-        for each in sigmas
-    ]
+        for each in prediction
+    )
+    return level, tau, phi

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import wrightomega
 
 from ...reliability.arrays import Floats
+from ...reliability.curves import attenuate, ramp_in_log
 from .coefficients import Models
 from .measures import GRAVITY_GAL, LEVEL_PER_LN, LN10, MEASURES, Measure
 
@@ -91,9 +92,7 @@ class _JapaneseLaw(GroundMotionLaw):
     def sigmas(self, measure: Measure, at: LawInputs) -> Sigmas:
         rules = self.models["japanese_sigma"]
         if at.earthquake_type == "crustal":
-            total = _ramp(
-                np.log(np.clip(at.distance_km, *rules["km"])), np.log(rules["km"]), rules["crustal"]
-            )
+            total = ramp_in_log(at.distance_km, rules["km"], rules["crustal"])
         else:
             pgv600 = np.exp(self._ln_pgv600(at))
             total = _ramp(pgv600.clip(*rules["cms"]), rules["cms"], rules["subduction"])
@@ -133,7 +132,7 @@ class SiMidorikawa(_JapaneseLaw):
 
     def _unamplified(self, measure: Measure, at: LawInputs) -> Values:
         source, near_km, absorption = self._terms(measure, at)
-        return -absorption * at.distance_km - np.log(at.distance_km + near_km) + source
+        return attenuate(at.distance_km, near_km, 1, absorption) + source
 
     def _terms(self, measure: Measure, at: LawInputs) -> tuple[Values, float, float]:
         table = self.models["si_midorikawa"]
@@ -164,9 +163,9 @@ class MorikawaFujiwara(_JapaneseLaw):
         constant += terms["pd"] * math.log10(max(terms["least_depth_m"], self.z1400_m) / 300)
         site = terms["ps"] * np.log10(np.minimum(at.vs30, terms["most_vs30"]) / 350)
         near_km, scale = terms["d"] * 10 ** (0.5 * magnitude), LEVEL_PER_LN[measure]
-        absorbed = scale * LN10 * terms["b"][at.earthquake_type] * at.distance_km
-        return (
-            absorbed - scale * np.log(at.distance_km + near_km) + scale * LN10 * (constant + site)
+        absorption = -scale * LN10 * terms["b"][at.earthquake_type]
+        return attenuate(at.distance_km, near_km, scale, absorption) + scale * LN10 * (
+            constant + site
         )
 
 
@@ -194,8 +193,7 @@ class Boore2014(GroundMotionLaw):
         tau, phi = (
             float(np.interp(at.magnitude, (4.5, 5.5), terms[key])) for key in ("tau", "phi")
         )
-        km = terms["phi_km"]
-        far = _ramp(np.log(np.clip(at.distance_km, *km)), np.log(km), (0, terms["phi_far"]))
+        far = ramp_in_log(at.distance_km, terms["phi_km"], (0, terms["phi_far"]))
         soft = np.interp(np.log(at.vs30), np.log((225, 300)), (terms["phi_soft"], 0))
         return tau, far + (phi - soft)
 
