@@ -26,16 +26,20 @@ def grow(level: Floats, scale: ArrayLike, slope: float, most: float = math.inf) 
     return np.exp(power, out=power).reshape(np.shape(level))
 
 
-def attenuate(km: ArrayLike, near_km: float, per_log: float, per_km: float) -> Floats:
-    """−per_log · ln(km + near_km) − per_km · km, the form of most attenuation laws.
+def attenuate(
+    km: ArrayLike, near_km: float, per_log: float, per_km: float, source: ArrayLike
+) -> Floats:
+    """source − per_log · ln(km + near_km) − per_km · km, the form of most attenuation laws.
 
-    >>> attenuate([[1.0, 0.0]], 1, 2 / math.log(2), 5).round(9).tolist()
-    [[-7.0, -0.0]]
+    >>> attenuate([[1.0, 0.0]], 1, 2 / math.log(2), 5, [[10], [20]]).round(9).tolist()
+    [[3.0, 10.0], [13.0, 20.0]]
     """
     flat = _flatten(km)
     fall = flat + near_km
     _combine(np.log(fall, out=fall), -float(per_log), flat, -float(per_km))
-    return fall.reshape(np.shape(km))
+    fall = fall.reshape(np.shape(km))
+    fits = np.broadcast_shapes(fall.shape, np.shape(source)) == fall.shape
+    return np.add(fall, source, out=fall if fits else None)
 
 
 def ramp_in_log(x: ArrayLike, ends: Sequence[float], at_ends: Sequence[float]) -> Floats:

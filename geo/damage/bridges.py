@@ -108,7 +108,9 @@ def _select_links(condition: str, network: Network, notes: Notes) -> Inventory:
 
 def _read_file(path: Path, values: Values) -> Inventory:
     network, options, notes = values.network, values.options, values.notes
-    features = read_places(path, network.projection, notes=notes, crs=options.table_crs)
+    features = read_places(
+        path, network.projection, notes=notes, crs=options.table_crs, prefer=None
+    )
     covered = _widen_to_decks(cover(network, features.shapes, options.match_distance), network)
     names = _own_names(features.table, (*_NAME_FIELDS, "name", "名称", "施設名"))
     group = _group(features.shapes, names)

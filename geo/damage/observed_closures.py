@@ -19,7 +19,9 @@ _LIFTED = re.compile(r"解除|復旧済|re-?opened|lifted", re.IGNORECASE)
 def load_closures(name: str, values: Values) -> Assets:
     network, options, notes = values.network, values.options, values.notes
     assert options.closures
-    features = read_places(options.closures, network.projection, notes=notes, crs=options.table_crs)
+    features = read_places(
+        options.closures, network.projection, notes=notes, crs=options.table_crs, prefer=None
+    )
     features = features.take(select_rows(features.table, only=options.only_closures, notes=notes))
     covered = cover(network, features.shapes, options.match_distance)
     covered = covered.take(network.damageable[covered.link])

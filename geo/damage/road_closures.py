@@ -209,7 +209,9 @@ def _whole(values: Values) -> Stretches:
 def _find_hills(values: Values) -> Stretches:
     network, notes, given = values.network, values.notes, values.options.road_terrain
     if isinstance(given, Path):
-        areas = read_places(given, network.projection, notes=notes, crs=values.options.table_crs)
+        areas = read_places(
+            given, network.projection, notes=notes, crs=values.options.table_crs, prefer="Polygon"
+        )
         if (flat := shapely.get_dimensions(areas.shapes) < 2).any():
             raise areas.table.error(
                 flat, tr("coordinates"), tr("A zone is a polygon. Choose the layer of polygons.")
@@ -225,9 +227,10 @@ def _find_hills(values: Values) -> Stretches:
         roads = keep_damageable(network)
         hills = _whole(values).take(_is_hills(roads.table, given)[roads.row])
     if given == "lowland":
-        notes.assume(
+        notes.warn(
             tr(
-                "All roads are taken as lowland. In the hills they close far more often: see --road-terrain."
+                "All roads are taken as lowland. In the hills they close four times as often, "
+                "which can cut off ten times as many people. For those, use --road-terrain."
             )
         )
     elif given != "hills":

@@ -1,6 +1,7 @@
 """A map with a legend, a scale bar and a north arrow."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from ..results.legend import choose_scale_bar, drop_repeats, list_legend
 from ..results.result import Layer
@@ -20,6 +23,7 @@ from .theme import INK, SOFT_INK, themed, wrap
 Bounds = tuple[float, float, float, float]
 _MARKERS = {"dot": "o", "circle": "o", "square": "s", "triangle": "^", "star": "*"}
 _LINE_POINTS, _FILL_OPACITY = 0.8, 0.55
+_MOST_NAMES = 20
 
 
 def draw_map(
@@ -45,6 +49,7 @@ def draw_map(
         x, y = (west + east - width) / 2, (south + north - height) / 2 - margin / 2
         axes.set(xlim=(x, x + width), ylim=(y, y + height))
         axes.set_axis_off()
+        _write_names(axes, layers)
         _draw_scale(axes, width)
         _draw_legend(figure, layers)
         figure.text(0.02, 0.975, title, size=14, weight="bold", va="top")
@@ -79,6 +84,29 @@ def _draw_layer(axes: Axes, layer: Layer) -> None:
             rings = _split(shapely.get_rings(shapely.orient_polygons(chosen)))
             path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
             axes.add_artist(PathPatch(path, zorder=order, **_fill_look(swatch)))
+
+
+def _write_names(axes: Axes, layers: Sequence[Layer]) -> None:
+    """Each beside its point, on the first side where it covers no other name, nor a top mark."""
+    top = layers[-1].features.geometry.to_numpy()[: min(len(layers[-1].names), _MOST_NAMES)]
+    marks = axes.transData.transform(shapely.get_coordinates(top))
+    taken = [Bbox([xy - 4, xy + 4]) for xy in marks]
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    for layer in reversed(layers):
+        for name, point in islice(
+            zip(layer.names, layer.features.geometry, strict=False), _MOST_NAMES
+        ):
+            if name.startswith("#"):
+                continue
+            for side, align in ((1, "left"), (-1, "right")):
+                text = axes.annotate(
+                    wrap(name, 24), (point.x, point.y), (7 * side, 0), textcoords="offset points",
+                    ha=align, va="center", size=8, color=INK, path_effects=halo, zorder=1e6,
+                )  # fmt: skip
+                if not (box := text.get_window_extent()).count_overlaps(taken):
+                    taken.append(box)
+                    break
+                text.remove()
 
 
 def _split(lines: np.ndarray) -> list[np.ndarray]:

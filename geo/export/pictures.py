@@ -22,6 +22,7 @@ def draw_pictures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Each map and then each chart, with its name."""
     words = [
         result.headline,
+        *(name for layer in result.layers for name in layer.names),
         *(swatch.label for layer in result.layers for swatch in layer.style.swatches),
     ]
     if max("".join(words)) >= "\u2e80" and not find_japanese_fonts():

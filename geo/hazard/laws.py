@@ -132,7 +132,7 @@ class SiMidorikawa(_JapaneseLaw):
 
     def _unamplified(self, measure: Measure, at: LawInputs) -> Values:
         source, near_km, absorption = self._terms(measure, at)
-        return attenuate(at.distance_km, near_km, 1, absorption) + source
+        return attenuate(at.distance_km, near_km, 1, absorption, source)
 
     def _terms(self, measure: Measure, at: LawInputs) -> tuple[Values, float, float]:
         table = self.models["si_midorikawa"]
@@ -164,8 +164,8 @@ class MorikawaFujiwara(_JapaneseLaw):
         site = terms["ps"] * np.log10(np.minimum(at.vs30, terms["most_vs30"]) / 350)
         near_km, scale = terms["d"] * 10 ** (0.5 * magnitude), LEVEL_PER_LN[measure]
         absorption = -scale * LN10 * terms["b"][at.earthquake_type]
-        return attenuate(at.distance_km, near_km, scale, absorption) + scale * LN10 * (
-            constant + site
+        return attenuate(
+            at.distance_km, near_km, scale, absorption, scale * LN10 * (constant + site)
         )
 
 

@@ -20,6 +20,7 @@ _NOT_FOR_CARS = {
     "footway", "steps", "track", "path", "cycleway", "pedestrian",
     "bridleway", "corridor", "徒歩道", "石段",
 }  # fmt: skip
+_MOTORWAYS = {"motorway", "motorway_link", "高速道路", "高速自動車国道"}
 _MINOR = {
     "minor", "unclassified", "residential", "living_street", "service",
     "road", "市町村道", "市区町村道", "林道", "農道", *_NOT_FOR_CARS,
@@ -42,6 +43,13 @@ def find_structures(network: Network, kind: str) -> Bools:
     for field in filter(None, map(table.find, (*_KIND_FIELDS, *_CLASS_FIELDS))):
         marked |= _holds(table, field, _WORDS[kind])
     return marked[network.row]
+
+
+def find_motorways(network: Network) -> Bools:
+    """The links that a usual field calls a motorway."""
+    if (field := find_class_field(network.table)) is None:
+        return np.zeros(len(network.row), dtype=bool)
+    return _holds(network.table, field, _MOTORWAYS)[network.row]
 
 
 def propose_minor_roads(table: Table) -> str | None:

@@ -17,7 +17,7 @@ from .coordinates import locate_rows, make_points
 from .features import Features
 from .projection import Projection
 from .table import Table
-from .vector import read_vector
+from .vector import Geometry, read_vector
 
 
 def read_points(
@@ -37,11 +37,12 @@ def read_places(
     *,
     notes: Notes,
     crs: str | None = None,
+    prefer: Geometry | None = "Point",
 ) -> Features:
-    """Like `read_points`, but areas and lines keep their shapes."""
+    """Like `read_points`, but areas and lines keep their shapes. `prefer` picks among layers."""
     if not isinstance(given, Path):
         return _from_drawn(given, projection)
-    return bring_in(_read_file(given, projection, crs, notes), projection, crs, notes)
+    return bring_in(_read_file(given, projection, crs, notes, prefer), projection, crs, notes)
 
 
 def read_every_point(
@@ -64,11 +65,17 @@ def reduce_to_points(features: Features, notes: Notes) -> Features:
     return replace(features, shapes=shapely.point_on_surface(features.shapes))
 
 
-def _read_file(path: Path, projection: Projection, crs: str | None, notes: Notes) -> Features:
+def _read_file(
+    path: Path,
+    projection: Projection,
+    crs: str | None,
+    notes: Notes,
+    prefer: Geometry | None = "Point",
+) -> Features:
     if delimited.is_table(path):
         features = locate_rows(delimited.read_table(path, notes), projection, crs, notes)
     else:
-        features = read_vector(path, prefer="Point", notes=notes)
+        features = read_vector(path, prefer=prefer, notes=notes)
     limits.SITES.check(len(features.table), features.origin)
     return features
 

@@ -48,7 +48,7 @@ class _Layer:
 def read_vector(
     given: Path,
     *,
-    prefer: Geometry,
+    prefer: Geometry | None,
     notes: Notes,
     layer: str | None = None,
     encoding: str | None = None,
@@ -103,7 +103,9 @@ def _list_layers(
     return layers
 
 
-def _choose_layer(path: Path, layers: dict[str, _Layer], wanted: str | None, prefer: str) -> str:
+def _choose_layer(
+    path: Path, layers: dict[str, _Layer], wanted: str | None, prefer: str | None
+) -> str:
     if not layers:
         raise InputError(
             tr("{file} has no features with coordinates. Choose another file.", file=path.name)
@@ -124,7 +126,7 @@ def _choose_layer(path: Path, layers: dict[str, _Layer], wanted: str | None, pre
     candidates = [
         name
         for name, each in layers.items()
-        if prefer in each.geometry or "Unknown" in each.geometry
+        if not prefer or prefer in each.geometry or "Unknown" in each.geometry
     ] or list(layers)
     if len(candidates) == 1:
         return candidates[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,10 +111,20 @@ def name_nodes(network: Network, nodes: Ints) -> np.ndarray:
 
 def name_assets(network: Network, assets: AssetList, places: Gazetteer | None = None) -> np.ndarray:
     """Each asset's kind, with its name or else the road that it is on."""
-    roads = name_links(network, assets.main_links(network), places)
+    links = assets.main_links(network)
+    roads, names, count = (
+        name_links(network, links, places),
+        assets.names.copy(),
+        Counter(assets.names),
+    )
+    for at in (at for at, name in enumerate(names) if name and count[name] > 1):
+        names[at] = assets.ids[at]
+        if places:
+            [place] = places.names[places.nearest(network.middles(links[[at]]))]
+            names[at] = tr("{road} near {place}", road=names[at], place=place)
     labels = (
         f"{name_kind(kind)}: {name or (own if road.startswith('#') else road)}"
-        for kind, name, own, road in zip(assets.kinds, assets.names, assets.ids, roads, strict=True)
+        for kind, name, own, road in zip(assets.kinds, names, assets.ids, roads, strict=True)
     )
     return np.array(list(labels), dtype=object)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Protocol, TypeVar
@@ -39,6 +39,8 @@ class Layer:
     marker: Literal["dot", "circle", "square", "triangle", "star"] = "circle"
     labels: Mapping[str, str] = field(default_factory=dict)
     """For fields whose label depends on the user's own names."""
+    names: Collection[str] = ()
+    """Of its first points, most important first. A picture writes as many as it has room for."""
 
     @property
     def shape(self) -> Shape:

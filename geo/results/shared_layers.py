@@ -15,11 +15,14 @@ def plain_links(network: Network, name: str = "network", *, dark: bool = False) 
     return Layer(name, tr("Network"), network.link_frame(), Plain(swatch))
 
 
+_MOST_NAMED = 12
+
+
 def source_layer(network: Network, sources: Sites) -> Layer:
     style = Plain(Swatch(tr("Sources"), SOURCE_COLOUR, 1.6))
-    return Layer(
-        "sources", tr("Sources"), sources.to_features(network.projection), style, "triangle"
-    )
+    features = sources.to_features(network.projection)
+    names = sources.names if len(features) <= _MOST_NAMED else ()
+    return Layer("sources", tr("Sources"), features, style, "triangle", names=names)
 
 
 def describe_sampling(samples: int) -> str:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ...reliability.arrays import Bools, Floats, Ints
 from ..network.model import Network
 from ..network.polylines import SAME_PLACE_M
+from ..network.road_tags import find_motorways
 from ..options.common import SiteOptions
 from ..options.kinds import DrawnSite
 from ..reading import delimited
@@ -173,7 +174,10 @@ def _share_among_nodes(
     )
     table = areas.table
     weights = _read_weights(table, weight, notes)
-    row, points, spots = cover_areas(network, areas.shapes)
+    motorway = find_motorways(network)
+    if has_both := motorway.any() and not motorway.all():
+        notes.assume(tr("{file}: none of the weight is put on a motorway.", file=areas.origin))
+    row, points, spots = cover_areas(network, areas.shapes, ~(motorway & has_both))
     shares = (weights / np.bincount(row))[row]
     # Each site carries its own share, so that the field still adds up in the output.
     rows = table.take(row).rows.assign(**{table.require(weight): shares})

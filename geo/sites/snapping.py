@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...reliability.arrays import Floats, Ints
+from ...reliability.arrays import Bools, Floats, Ints
 from ..network.model import Network
 from ..network.polylines import SAME_PLACE_M, least_in_groups
 
@@ -51,20 +51,25 @@ def find_link_ends(network: Network, nodes: Ints) -> SnappedPoints:
     return SnappedPoints(link, at_head.astype(np.float64), np.zeros(len(nodes)))
 
 
-def cover_areas(network: Network, areas: np.ndarray) -> tuple[Ints, np.ndarray, SnappedPoints]:
+def cover_areas(
+    network: Network, areas: np.ndarray, usable: Bools
+) -> tuple[Ints, np.ndarray, SnappedPoints]:
     """A point on each node in each area, with the area's number and the point's spot.
 
-    An area without a node gets the one point where it comes nearest to the network.
+    Only nodes of `usable` links count. An area without one gets the one point where it comes
+    nearest to those links.
     """
-    areas, linked = shapely.make_valid(areas), np.flatnonzero(network.graph.degree)
+    graph, links = network.graph, np.flatnonzero(usable)
+    areas, linked = shapely.make_valid(areas), np.union1d(graph.tail[links], graph.head[links])
     nodes = shapely.points(network.node_xy[linked])
     area, inside = shapely.STRtree(nodes).query(areas, predicate="intersects")
 
     bare = np.setdiff1d(np.arange(len(areas)), area)
     closest = np.full(len(bare), None, dtype=object)
-    found, link = network.tree.query_nearest(areas[bare], all_matches=False)
+    tree = network.tree if usable.all() else shapely.STRtree(network.shapes[links])
+    found, link = tree.query_nearest(areas[bare], all_matches=False)
     closest[found] = shapely.get_point(
-        shapely.shortest_line(areas[bare][found], network.shapes[link]), 0
+        shapely.shortest_line(areas[bare][found], network.shapes[links[link]]), 0
     )
 
     both = zip(find_link_ends(network, linked[inside]), find_nearest(network, closest), strict=True)

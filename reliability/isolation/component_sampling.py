@@ -58,7 +58,7 @@ class _Observed(NamedTuple):
     cut_off: Floats
     joined_places: Counts
     joined_demands: Counts
-    variants: list[Floats]
+    variants: list[tuple[Floats, Counts]]
     blame: csr_array | None
 
 
@@ -82,6 +82,8 @@ class Tally:
     cut_off_distribution: Distribution = field(default_factory=Distribution)
     variants: list[Mean] = field(default_factory=list)
     """The demand cut off in each `Variant`."""
+    variants_reached: list[Ints] = field(default_factory=list)
+    """For each of those, and each demand: a source reaches it."""
     blame: csr_array | None = None
     """That of `blame_pieces` over the first few chunks, where groups of demands were given."""
 
@@ -106,8 +108,9 @@ class Tally:
         self.component_counts.update(observed.components.tolist())
         self.cut_off.add(observed.cut_off)
         self.cut_off_distribution.add(observed.cut_off)
-        for mean, cut_off in zip(self.variants, observed.variants, strict=True):
-            mean.add(cut_off)
+        for number, (cut_off, reached) in enumerate(observed.variants):
+            self.variants[number].add(cut_off)
+            self.variants_reached[number] += reached
         if observed.blame is not None:
             self.blame = observed.blame if self.blame is None else self.blame + observed.blame
 
@@ -218,7 +221,11 @@ class _Observer:
         pairs = [count * (count - 1) // 2 for count in (self._place_count, demands)]
         sizes = (links, links, nodes, *pairs)
         cut, apart, reached, places, sites = (np.zeros(size, dtype=np.int64) for size in sizes)
-        return Tally(cut, apart, reached, places, sites, variants=[Mean() for _ in self._variants])
+        tally = Tally(cut, apart, reached, places, sites)
+        if supply:
+            tally.variants = [Mean() for _ in self._variants]
+            tally.variants_reached = [np.zeros_like(supply.demands) for _ in self._variants]
+        return tally
 
     def __call__(self, chunk: Chunk) -> _Observed:
         reached, cut_off = np.empty(0, dtype=np.uint16), np.empty(0)
@@ -229,7 +236,10 @@ class _Observer:
                 words = supply.reach(pieces)
                 reached, cut_off = _count(words), supply.weigh_cut_off(words, pieces)
                 for changed in (variant.apply_to(pieces) for variant in self._variants):
-                    variants.append(supply.weigh_cut_off(supply.reach(changed), changed))
+                    found = supply.reach(changed)
+                    variants.append(
+                        (supply.weigh_cut_off(found, changed), _count(found[supply.demands]))
+                    )
                 if self._groups is not None and chunk.index < _BLAMED_CHUNKS:
                     blame = blame_pieces(supply, self._groups, pieces, words)
             if self._demand_components:

@@ -26,15 +26,20 @@ def find_cut_off(supply: Supply, closed: Bools) -> Bools:
     return supply.servable & (supply.reach(states)[supply.demands, 0] == 0)
 
 
-def order_reopening(supply: Supply, covers: csr_array) -> list[Reopening]:
-    """Greedily, by demand regained for each closure lifted. `covers` is pieces by closures."""
+def order_reopening(supply: Supply, covers: csr_array, unusable: Bools) -> list[Reopening]:
+    """Greedily, by demand regained for each closure lifted. `covers` is pieces by closures.
+
+    The `unusable` pieces never open, and must cut nothing off by themselves.
+    """
     closed, steps = np.ones(covers.shape[1], dtype=bool), list[Reopening]()
     while len(steps) < _MOST_STEPS:
         in_the_way = covers @ closed.astype(float)
-        lost = find_cut_off(supply, in_the_way > 0) & (supply.weight > 0)
+        lost = find_cut_off(supply, unusable | (in_the_way > 0)) & (supply.weight > 0)
         if not lost.any():
             break
-        ways = CheapestWays.of(supply, in_the_way + 1e-6)
+        ways = CheapestWays.of(
+            supply, in_the_way + 1e-6 + unusable * (in_the_way.sum() + len(unusable))
+        )
         heaviest = np.flatnonzero(lost)[np.argsort(-supply.weight[lost], kind="stable")]
         paths = ways.list_on_the_way(supply.demands[heaviest], in_the_way > 0)
         bundles = {
@@ -42,7 +47,7 @@ def order_reopening(supply: Supply, covers: csr_array) -> list[Reopening]:
             for path in dict.fromkeys(paths)
         }
         trials = [*bundles][:CHUNK_SIZE] + [(each,) for each in np.flatnonzero(closed).tolist()]
-        gain = supply.weight[lost].sum() - _weigh_cut_off(supply, covers, closed, trials)
+        gain = supply.weight[lost].sum() - _weigh_cut_off(supply, covers, unusable, closed, trials)
         best = int(np.argmax((gain / [len(each) for each in trials]).astype(np.float32)))
         steps.append(Reopening(trials[best], float(gain[best])))
         closed[list(trials[best])] = False
@@ -50,7 +55,7 @@ def order_reopening(supply: Supply, covers: csr_array) -> list[Reopening]:
 
 
 def _weigh_cut_off(
-    supply: Supply, covers: csr_array, closed: Bools, trials: list[tuple[int, ...]]
+    supply: Supply, covers: csr_array, unusable: Bools, closed: Bools, trials: list[tuple[int, ...]]
 ) -> Floats:
     """With each trial's closures lifted."""
     graph, weights = supply.split.graph, []
@@ -62,6 +67,7 @@ def _weigh_cut_off(
             still[list(lifted), column] = 0
         up = np.ones((graph.link_count, len(batch)), dtype=bool)
         up[touched] = covers[touched] @ still == 0
+        up[unusable] = False
         states = States.of(up, np.ones((graph.node_count, len(batch)), dtype=bool))
         weights.append(supply.weigh_cut_off(supply.reach(states), states))
     return np.concatenate(weights)

@@ -9,6 +9,7 @@ from pytest import approx
 
 from quakeline.geo import InputError, analyse
 
+from support.data import real
 from support.files import write_shapes
 from support.roads import ENDS, box_across, road_in_pieces, stays_open
 from support.zones import FLAT, make_network
@@ -111,9 +112,9 @@ def test_how_much_depends_on_minor_roads(tmp_path):
     """Both roads to the village are minor for their last part; the longer is only a detour."""
     lines = ["0 0,5000 0", "5000 0,6000 0", "0 0,0 3000,6000 3000,6000 0"]
     network = make_network(lines, highway=["primary", "residential", "track"], p=[0.8, 0.9, 0.5])
-    summary = analyse(
-        "isolation", network, **ENDS, survival="p", minor_roads="highway!=primary"
-    ).summary
+    result = analyse("isolation", network, **ENDS, survival="p", minor_roads="highway!=primary")
+    summary = result.summary
+    assert result.to_dataframe("settlement_list")["p_no_minor"][0] == approx(0.28, abs=0.018)
     assert summary["expected_cut_off"] == approx(100 * 0.28 * 0.5, abs=1.5)
     assert (summary["minor_roads"]["never_closed"], summary["minor_roads"]["no_detours"]) == approx(
         (0, 28), abs=1.8
@@ -126,6 +127,50 @@ def test_a_fault_zone_takes_assets_and_their_strengthening(valley):
         found = analyse("fault-zone", valley[0], **valley[1], **zone, strengthen=strengthened)
         lost = 100 * at_oku + 300 * 0.6 * 0.2
         assert found.summary["curve"][0]["served"] == approx(1 - lost / 1300, abs=0.005)
+
+
+def test_nobody_lives_on_a_motorway(tmp_path):
+    lines = ["0 0,1000 0", "0 0,0 100,1000 100", "0 100,0 900,1000 900"]
+    network = make_network(lines, highway=["primary", "motorway", "motorway"], p=[1, 0, 0])
+    squares = [shapely.box(900, -50, 1100, 150), shapely.box(900, 800, 1100, 1000)]
+    mesh = write_shapes(tmp_path / "mesh.gpkg", squares, people=[80, 5])
+    sites = {
+        "sources": ENDS["sources"],
+        "demands": mesh,
+        "weight": "people",
+        "attach_distance": 1000,
+    }
+    result = analyse("isolation", network, **sites, survival="p", samples=64)
+    assert (result.summary["total_demand"], result.summary["expected_cut_off"]) == (85, 0)
+    assert "mesh.gpkg: none of the weight is put on a motorway." in result.assumptions
+
+
+def test_what_to_open_if_a_track_is_no_detour(tmp_path):
+    lines = ["0 0,6000 0", "0 0,0 3000,6000 3000,6000 0"]
+    network = make_network(lines, highway=["primary", "track"])
+    closures = write_shapes(tmp_path / "c.gpkg", ["POINT(3000 0)", "POINT(4000 0)"])
+    result = analyse("isolation", network, **ENDS, closures=closures, samples=64)
+    assert result.summary["cut_off_now"] == len(result.to_dataframe("reopening")) == 0
+    order = result.to_dataframe("reopening_no_minor")
+    assert order[["rank", "regained", "still_cut_off"]].to_numpy().tolist() == [[1, 100, 0]] * 2
+
+
+def test_known_closures_alone_have_no_range_and_namesakes_are_told_apart(tmp_path):
+    points = list(shapely.points([(3000, 0), (4000, 0)]))
+    closures = write_shapes(tmp_path / "c.gpkg", points, name=["Slide", "Slide"])
+    result = analyse("isolation", make_network(LINES), **PLACES, closures=closures, samples=64)
+    assert result.headline.startswith("Cut off by the known damage: 100 of 1,300")
+    assert result.to_dataframe("reopening")["name"].tolist() == [
+        "Observed closure: Slide #0",
+        "Observed closure: Slide #1",
+    ]
+
+
+def test_closures_in_a_file_of_several_layers_must_be_named():
+    with pytest.raises(
+        InputError, match=r"several layers: slope_failures, major_damage.*FILE\|LAYER"
+    ):
+        analyse("damage", make_network(LINES), closures=real("noto/observed.gpkg"))
 
 
 def test_the_day_after(tmp_path):
@@ -143,7 +188,7 @@ def test_the_day_after(tmp_path):
         [2, 100, 0],
     ]
     rows = result.to_dataframe("settlement_list").set_index("name")
-    assert rows["cut_now"].to_dict() == {"Hama": True, "Oku": True, "Machi": False}
+    assert rows["cut_now"].to_dict() == {"Hama": 300, "Oku": 100, "Machi": 0}
     assert rows["p_cut_off"]["Machi"] == approx(0.1, abs=0.01)
     lifted = analyse("isolation", network, **PLACES, closures=closures, strengthen="A,B,C").summary
     assert (lifted["cut_off_now"], lifted["expected_cut_off"]) == (0, 0)

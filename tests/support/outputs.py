@@ -42,7 +42,7 @@ def run_everything(folder):
         ("damage", shaken | {"failure_modes": [{"median": 900}], "node_survival": 0.9}),
         ("damage", closing | {"closures": closures}),
         ("isolation", damage),
-        ("isolation", closing | sites | {"closures": closures, "minor_roads": "way=F"}),
+        ("isolation", closing | sites | {"closures": closures, "minor_roads": "way=B"}),
         ("reliability", damage | {"detour_limit": 2, "time_budget": 0}),
         ("reliability", damage | {"demands": None, "all_terminal": True}),
         ("areas", damage | {"candidates": DEMANDS[1:2]}),

@@ -17,6 +17,8 @@ from ...support.language import tr
 from ...support.notes import Notes
 from . import DamageMapOptions
 
+_SUSPECT_FACTOR = 0.5
+
 
 def is_observed(mode: FailureMode) -> bool:
     return isinstance(mode, Assets) and mode.inventory.kind == "closure"
@@ -89,7 +91,16 @@ def add_fit(
         )
         if isinstance(given := options.rate_factor, float) and not options.failure_modes:
             sentence += " " + tr(
-                "To use it, give --rate-factor {factor:.2g}.", factor=factor * given
+                "If every closure on these roads is listed, use --rate-factor {factor:.2g}.",
+                factor=factor * given,
+            )
+        if high < _SUSPECT_FACTOR:
+            notes.warn(
+                tr(
+                    "Far fewer closures are listed than expected. Lists often hold only main roads "
+                    "or major damage, and a rate fitted to such a list would badly understate who "
+                    "is cut off."
+                )
             )
         notes.assume(
             tr(

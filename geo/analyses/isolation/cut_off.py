@@ -3,10 +3,11 @@
 import numpy as np
 
 from ....reliability.arrays import Floats, Ints
-from ....reliability.estimates import share_error
+from ....reliability.estimates import Estimate, share_error
 from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.supply import Supply
 from ...network.model import Network
+from ...results.formatting import format_figure
 from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Layer, MapView, Result, summarise, summarise_demand
 from ...results.shared_layers import source_layer
@@ -18,7 +19,13 @@ from ...support.text import format_estimate, format_percent
 
 
 def add_cut_off(
-    result: Result, network: Network, isolation: Isolation, sites: Attachment, notes: Notes
+    result: Result,
+    network: Network,
+    isolation: Isolation,
+    sites: Attachment,
+    notes: Notes,
+    *,
+    is_certain: bool,
 ) -> None:
     """Add the nodes and, given sources, each place's chance of being reached."""
     if sites.sources is None:
@@ -41,7 +48,7 @@ def add_cut_off(
     places = "demands" if sites.demands else "nodes"
     result.maps.append(MapView("cut_off", title, ("links", places, "sources"), faint=("links",)))
     warn_of_unservable(network, sites, notes)
-    _add_totals(result, isolation, sites)
+    _add_totals(result, isolation, sites, is_certain)
 
 
 def _reach_columns(isolation: Isolation, supply: Supply, nodes: Ints) -> dict[str, Floats]:
@@ -58,7 +65,7 @@ def _reach_columns(isolation: Isolation, supply: Supply, nodes: Ints) -> dict[st
     return columns
 
 
-def _add_totals(result: Result, isolation: Isolation, sites: Attachment) -> None:
+def _add_totals(result: Result, isolation: Isolation, sites: Attachment, is_certain: bool) -> None:
     supply, cut_off = sites.supply, isolation.tally.cut_off.estimate()
     servable = supply.weight[supply.servable].sum()
     cases = {tr("Cut off"): isolation.tally.cut_off_distribution}
@@ -75,6 +82,16 @@ def _add_totals(result: Result, isolation: Isolation, sites: Attachment) -> None
         unit=sites.unit,
         share=format_percent(cut_off.value / servable if servable else 0),
     )
+    if is_certain and not isolation.baseline:
+        result.sentences.insert(0, result.headline)
+        result.headline = tr(
+            "Cut off by the known damage: {cut_off} of {total} {unit}. Closures that are not yet "
+            "reported may cut off more.",
+            cut_off=format_figure(Estimate.exactly(cut_off.value)),
+            total=format_figure(Estimate.exactly(servable)),
+            unit=sites.unit,
+        )
+        return
     result.sentences[:0] = [average, result.headline]
     result.headline = tr("Cut off: {range}.", range=spread.describe(sites.unit))
     if not cut_off.value:

@@ -1,72 +1,108 @@
 """With observed closures: who is cut off now, and which road to open first."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
+from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.isolation.reopening import find_cut_off, order_reopening
 from ...results.asset_layers import mark_assets
 from ...results.naming import name_assets
 from ...results.result import MapView, Result, Sheet
-from ...results.styles import style_ranks
+from ...results.styles import Swatch, style_ranks
 from ...support.language import tr
 from ...support.notes import Notes, name_some
 from .causes import Causes
 
+_UNRANKED_COLOUR = "#5b6770"
+"""Darker than the roads under it."""
 
-def add_day_after(result: Result, causes: Causes, notes: Notes) -> None:
-    assert causes.scenario
-    sites, network, assets = causes.sites, causes.network, causes.scenario.assets
-    covers = causes.covers("closure")
-    now = sites.supply.weight[find_cut_off(sites.supply, covers.sum(axis=1) > 0)].sum()
-    steps, labels = (
-        order_reopening(sites.supply, covers),
-        name_assets(network, assets, causes.places),
-    )
-    result.summary["cut_off_now"] = now
-    sentences = [
-        tr(
-            "The observed closures alone cut off {size} {unit} now.",
-            size=_show(now),
-            unit=sites.unit,
+
+class _Order(NamedTuple):
+    """The closures that cut something off, in the order of lifting."""
+
+    cut_off: float
+    closure: Ints
+    step: Ints
+    """For each closure. Those in a row share one."""
+    gain: Floats
+    """For each step."""
+
+    @classmethod
+    def find(cls, causes: Causes, unusable: Bools) -> "_Order":
+        supply, covers = causes.sites.supply, causes.covers("closure")
+        steps = order_reopening(supply, covers, unusable)
+        return cls(
+            supply.weight[find_cut_off(supply, unusable | (covers.sum(axis=1) > 0))].sum(),
+            np.array([each for step in steps for each in step.closures], dtype=np.int64),
+            np.repeat(np.arange(len(steps)), [len(step.closures) for step in steps]),
+            np.array([step.gain for step in steps]),
         )
+
+
+def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: Notes) -> None:
+    """`detours` are the pieces of minor road that might not serve, if that is known."""
+    order = _Order.find(causes, np.zeros(len(causes.sites.supply.split.link), dtype=bool))
+    result.summary["cut_off_now"] = order.cut_off
+    lead = tr(
+        "The observed closures alone cut off {size} {unit} now.",
+        size=_show(order.cut_off),
+        unit=causes.sites.unit,
+    )
+    sentences = [
+        lead,
+        *_add_order(result, causes, order, "reopening", tr("Closures to lift first")),
     ]
-    closure = np.array([each for step in steps for each in step.closures], dtype=np.int64)
-    rank = np.repeat(np.arange(len(steps)), [len(step.closures) for step in steps])
-    gain = np.array([step.gain for step in steps])
+    if detours is not None and (strict := _Order.find(causes, detours)).cut_off > order.cut_off:
+        lead = tr(
+            "If minor roads cannot serve as detours, they cut off {size} {unit}.",
+            size=_show(strict.cut_off),
+            unit=causes.sites.unit,
+        )
+        title = tr("Closures to lift first, if minor roads give no detours")
+        sentences += [lead, *_add_order(result, causes, strict, "reopening_no_minor", title)]
+    result.sentences[:0] = sentences
+    notes.assume(
+        tr(
+            "Closures are lifted in order of the demand that each brings back, taking those in a "
+            "row together. Every closure counts as equally hard to lift, and all else as open."
+        )
+    )
+
+
+def _add_order(result: Result, causes: Causes, order: _Order, name: str, title: str) -> list[str]:
+    """Add its table and map, and say what comes first, if anything does."""
+    assert causes.scenario
+    network, assets = causes.network, causes.scenario.assets
+    labels, (_, closure, step, gain) = name_assets(network, assets, causes.places), order
     columns = {
-        "rank": (tr("Order"), rank + 1),
+        "rank": (tr("Order"), step + 1),
         "id": (tr("Id"), assets.ids[closure]),
         "name": (tr("Name"), labels[closure]),
-        "regained": (tr("Regained by this step"), gain[rank].round(2)),
-        "still_cut_off": (tr("Still cut off"), (now - gain.cumsum()).clip(0)[rank].round(2)),
+        "regained": (tr("Regained by this step"), gain[step].round(2)),
+        "still_cut_off": (
+            tr("Still cut off"),
+            (order.cut_off - gain.cumsum()).clip(0)[step].round(2),
+        ),
     }
-    title = tr("Closures to lift first")
-    result.sheets.insert(0, Sheet.of("reopening", title, columns))
+    result.sheets.insert(int(name != "reopening"), Sheet.of(name, title, columns))
+
     others = np.setdiff1d(np.flatnonzero(assets.kinds == "closure"), closure)
+    style = style_ranks(max(len(gain), 1), marks=True)
+    unranked = Swatch(tr("cuts nobody off"), _UNRANKED_COLOUR, 0.9)
     marks = mark_assets(
-        network, assets, np.append(closure, others), "closures", tr("Observed closures"),
-        style_ranks(max(len(steps), 1), missing=tr("cuts nobody off"), marks=True),
-        rank=np.append(rank + 1.0, np.full(len(others), np.nan)),
+        network, assets, np.append(closure, others), name.replace("reopening", "closures"),
+        tr("Observed closures"), replace(style, swatches=(*style.swatches[:-1], unranked)),
+        rank=np.append(step + 1.0, np.full(len(others), np.nan)),
     )  # fmt: skip
-    result.layers.append(marks)
-    result.maps.append(
-        MapView("reopening", title, ("links", "closures", "sources"), faint=("links",))
-    )
-    if steps:
-        sentences.append(
-            tr(
-                "Open this first, to reach {size} {unit}: {names}.",
-                size=_show(steps[0].gain),
-                unit=sites.unit,
-                names=name_some(labels[list(steps[0].closures)]),
-            )
-        )
-        notes.assume(
-            tr(
-                "Closures are lifted in order of the demand that each brings back, taking those in a "
-                "row together. Every closure counts as equally hard to lift, and all else as open."
-            )
-        )
-    result.sentences[:0] = sentences
+    result.layers.append(replace(marks, names=[str(each + 1) for each in step]))
+    result.maps.append(MapView(name, title, ("links", marks.name, "sources"), faint=("links",)))
+    if not len(gain):
+        return []
+    first = name_some(labels[closure[step == 0]])
+    facts = {"size": _show(gain[0]), "unit": causes.sites.unit, "names": first}
+    return [tr("Open this first, to reach {size} {unit}: {names}.", **facts)]
 
 
 def _show(weight: float) -> str:

@@ -60,7 +60,8 @@ def add_minor_roads(result: Result, tally: Tally, unit: str, notes: Notes) -> No
         notes.warn(
             tr(
                 "The answer leans on detours by minor roads: without them, {unusable} {unit} are cut "
-                "off on average, not {usual}. Check which of them a lorry could really take.",
+                "off on average, not {usual}. Check which of them a lorry could really take. The list of "
+                "settlements gives each one's chance without them.",
                 unusable=round_known(unusable),
                 unit=unit,
                 usual=round_known(usual),

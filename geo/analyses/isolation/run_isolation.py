@@ -1,5 +1,7 @@
 """Monte Carlo sampling of the damage, and putting the result together."""
 
+import numpy as np
+
 from ....reliability.arrays import Floats
 from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Isolation, choose_places, sample_isolation
@@ -60,7 +62,9 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     if sites.sources:
         columns |= find_road_chances(sites.supply, isolation.tally)
     result = _report_components(network, isolation, columns, notes)
-    add_cut_off(result, network, isolation, sites, notes)
+    survival = np.append(damage.link_survival, damage.node_survival)
+    is_certain = "closure" in causes.kinds and not (damage.given_event or (survival % 1).any())
+    add_cut_off(result, network, isolation, sites, notes, is_certain=is_certain)
     if sites.sources:
         add_roads(result, network)
     if variants:
@@ -71,7 +75,7 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     if settlements:
         add_settlements(result, settlements, isolation.tally, causes, notes)
     if sites.sources and "closure" in causes.kinds:
-        add_day_after(result, causes, notes)
+        add_day_after(result, causes, variants[-1].closed if variants else None, notes)
     if with_matrix:
         add_matrix(result, isolation, sites)
     result.sentences.append(describe_sampling(isolation.tally.samples))

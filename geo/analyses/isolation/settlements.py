@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 
-from ....reliability.arrays import Floats, Ints
+from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Tally
 from ....reliability.isolation.reopening import find_cut_off
@@ -70,7 +70,7 @@ def add_settlements(
     columns = {
         "name": (tr("Settlement"), settlements.names),
         "weight": (tr("People") if sites.counts_people else tr("Demand"), people.round(2)),
-        "p_cut_off": (tr("Chance of being cut off"), chance),
+        "p_cut_off": (tr("Chance of being cut off, for one of them"), chance),
         "cut_err": (tr("Standard error"), average(share_error(reached, tally.samples))),
         "cause": (tr("Likeliest cause"), causes.name_likeliest(blame)),
         "roads": (
@@ -78,14 +78,19 @@ def add_settlements(
             _list_roads(blame, tally.blame[:, [-1]].toarray()[:, 0], causes),
         ),
     }
-    for key, kind, heading in (
-        ("cut_now", "closure", tr("Cut off now")),
-        ("on_list", "slope", tr("Every way in passes a slope")),
-    ):
-        if kind in causes.kinds:
-            behind = find_cut_off(supply, causes.covers(kind).sum(axis=1) > 0)
-            columns[key] = (heading, average(behind) > 0.5)
-    order = np.lexsort((-people, -np.nan_to_num(chance, nan=-1).round(9)))
+    no_detours = chance
+    if tally.variants_reached:
+        no_detours = average(1 - tally.variants_reached[-1] / tally.samples)
+        columns["p_no_minor"] = (tr("Chance without detours by minor roads"), no_detours)
+    if "closure" in causes.kinds:
+        now = settlements.add_up(supply.weight * _find_behind("closure", causes))
+        columns["cut_now"] = (tr("Cut off now"), now.round(2))
+    if "slope" in causes.kinds:
+        listed = average(_find_behind("slope", causes)) > 0.5
+        columns["on_list"] = (tr("Every way in passes a slope"), listed)
+    order = np.lexsort(
+        (-people, -np.nan_to_num(no_detours).round(9), -np.nan_to_num(chance, nan=-1).round(9))
+    )
     rows = {key: (heading, values[order]) for key, (heading, values) in columns.items()}
     sheet = Sheet.of("settlement_list", tr("Settlements, likeliest to be cut off first"), rows)
     result.sheets.insert(0, sheet)
@@ -99,8 +104,11 @@ def add_settlements(
     )
     title = tr("Chance of being cut off")
     style = style_risk("p_cut_off", title, missing=tr("cut off even without damage"))
+    at_risk = settlements.names[order][chance[order] > 0]
     result.layers.append(
-        Layer("settlements", tr("Settlements"), features, style, labels=sheet.headings)
+        Layer(
+            "settlements", tr("Settlements"), features, style, labels=sheet.headings, names=at_risk
+        )
     )
     result.maps.insert(
         1,
@@ -113,6 +121,11 @@ def add_settlements(
     )
     _describe(result, sheet.rows, expected[order], sites.unit)
     _note_method(causes, notes)
+
+
+def _find_behind(kind: str, causes: Causes) -> Bools:
+    """The demands that have no way in but through assets of this kind."""
+    return find_cut_off(causes.sites.supply, causes.covers(kind).sum(axis=1) > 0)
 
 
 def _list_roads(blame: csr_array, lost: Floats, causes: Causes) -> np.ndarray:
@@ -139,7 +152,7 @@ def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -
             else f"{rows['weight'][row]:.2g}"
         )
         return tr(
-            "{name} ({size} {unit}, {chance})",
+            "{name} ({size} {unit}, each with a chance of {chance})",
             name=rows["name"][row],
             size=size,
             unit=unit,
