@@ -227,7 +227,8 @@ def _find_hills(values: Values) -> Stretches:
         roads = keep_damageable(network)
         hills = _whole(values).take(_is_hills(roads.table, given)[roads.row])
     if given == "lowland":
-        notes.warn(
+        was_chosen = "road_terrain" in values.options.model_fields_set
+        (notes.assume if was_chosen else notes.warn)(
             tr(
                 "All roads are taken as lowland. In the hills they close four times as often, "
                 "which can cut off ten times as many people. For those, use --road-terrain."

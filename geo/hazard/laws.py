@@ -207,7 +207,7 @@ class Boore2014(GroundMotionLaw):
         return spreading * np.log(distance) + terms["c3"] * distance + source
 
 
-def _ramp(x: Values, ends: Floats, values: tuple[float, float]) -> Values:
+def _ramp(x: Floats, ends: Floats, values: tuple[float, float]) -> Floats:
     """The line through two points. `np.interp` takes ten times as long."""
     slope = (values[1] - values[0]) / (ends[1] - ends[0])
     return x * slope + (values[0] - slope * ends[0])

@@ -15,7 +15,7 @@ from .charts import Curves, Series
 from .result import Result, Sheet, summarise
 
 _CURVE_POINTS, _RAREST_HITS = 60, 10
-_DECADES = 3
+_DECADES, _FEWEST_SAMPLES = 3, 100
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,8 @@ def add_exceedance(
     first = next(iter(cases.values()))
     losses = _choose_losses(list(cases.values()), least)
     chance, samples = first.exceedance(losses), first.samples
+    if not first.exact and samples < _FEWEST_SAMPLES:
+        result.sentences.append(tr("So few samples give only a rough idea of the range."))
     columns = {
         "loss": (x_label, losses),
         "chance": (tr("Chance of more"), chance),

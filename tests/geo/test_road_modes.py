@@ -101,10 +101,18 @@ class TestRoadRate:
             samples=100,
         )
         told = " ".join(result.assumptions)
-        assert all(
-            each in told for each in ("Morikawa", "Shaking scatters", "own fit", "taken as lowland")
-        )
-        assert not result.warnings
+        assert all(each in told for each in ("Morikawa", "Shaking scatters", "own fit"))
+        [warning] = result.warnings
+        assert "taken as lowland" in warning
+
+    def test_lowland_is_no_warning_once_it_is_chosen(self):
+        chosen = {
+            "intensity": "6+",
+            "fragility": "road",
+            "road_terrain": "lowland",
+            "scatter": "on",
+        }
+        assert not analyse("damage", make_network(ROAD), **chosen, samples=100).warnings
 
     @pytest.mark.parametrize(
         ("intensity", "national", "other"),

@@ -51,7 +51,7 @@ def test_cells_have_the_areas_of_a_polygon_overlay(seed):
     centres = shapely.box(*half, *(exposure.zone_km - half))
     regions = [
         shapely.MultiPoint(around[np.isfinite(around[:, 0])]).convex_hull & centres
-        for around in trace_regions(exposure, steps=600)
+        for around in trace_regions(exposure, steps=6000)
     ]
     positions, shares = overlay_cells(exposure, Progress())
     failed = failures(exposure, positions)

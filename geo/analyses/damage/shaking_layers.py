@@ -18,7 +18,7 @@ from ...support.language import tr
 from ...support.notes import Notes
 
 _FIELDS = {"pga": "pga_gal", "pgv": "pgv_cms", "jma": "jma"}
-_RUPTURES = 89
+_RUPTURES, _ALIKE = 89, 1e-9
 _FAULT_COLOUR = "#0b5cad"
 
 
@@ -48,7 +48,7 @@ def add_shaking(result: Result, scenario: Scenario, medians: dict[str, Floats]) 
     style, features = style_intensity("jma", title), network.link_frame(**medians)
     result.layers.append(Layer("shaking", tr("Shaking"), features, style))
     result.maps.insert(1, MapView("shaking", f"{title}: {scenario.earthquake.name}", ("shaking",)))
-    if not np.isnan(intensity := medians["jma"]).all():
+    if not np.isnan(intensity := medians["jma"]).all() and np.nanstd(intensity) > _ALIKE:
         result.sentences.insert(
             1,
             tr(
