@@ -159,6 +159,8 @@ def describe_loss(result: Result) -> tuple[str, str, str]:
 
 
 def chance_of_exceeding(result: Result, loss: float) -> str:
+    if "exceedance" not in result.table_names:  # The damage is certain.
+        return ""
     curve = result.to_dataframe("exceedance")
     percent = 100 * np.interp(loss, curve["loss"], curve["chance"], right=0)
     return f"{percent:.0f} %" if percent >= 1 else "under 1 %"

@@ -17,6 +17,7 @@ from ..arrays import Bools, Floats, Ints, Words
 from ..chunks import Chunk, map_chunks
 from ..compiled import ONE_BIT, kernel
 from ..connectivity.union_find import find_root
+from ..damage import Damage
 from ..graph import Graph
 from ..progress import Progress
 from .retrofit_problem import NO_CANDIDATE, Problem
@@ -48,7 +49,8 @@ def sample_contraction(
     ends, oneway, candidate, cut_off = [], [], [], []
     weight, state = [np.zeros(1)], [np.zeros(1, dtype=np.int64)]
     node_count, state_count, edge_count = 1, 0, 0
-    task = partial(_contract_chunk, problem)
+    damages = (each.on_pieces(problem.split) for each in (problem.damage, problem.strongest))
+    task = partial(_contract_chunk, problem, *damages)
     with closing(map_chunks(task, samples=samples, seed=seed, progress=progress)) as chunks:
         for contraction in chunks:
             pairs = np.column_stack([contraction.graph.tail, contraction.graph.head])
@@ -69,12 +71,11 @@ def sample_contraction(
     return Contraction(graph, join(candidate), join(weight), join(state), join(cut_off))
 
 
-def _contract_chunk(problem: Problem, chunk: Chunk) -> Contraction:
+def _contract_chunk(problem: Problem, now: Damage, at_best: Damage, chunk: Chunk) -> Contraction:
     split, supply = problem.split, problem.supply
     graph = split.graph if supply else split.graph.two_way
     # Both draws meet the same random numbers, so the second only adds survivors.
-    states = problem.damage.on_pieces(split).draw(chunk)
-    strongest = problem.strongest.on_pieces(split).draw(chunk)
+    states, strongest = now.draw(chunk), at_best.draw(chunk)
     ends_up = states.node_up[graph.tail] & states.node_up[graph.head]
 
     reached, demand = np.zeros_like(states.node_up), np.zeros(graph.node_count)
