@@ -234,7 +234,9 @@ def _find_hills(values: Values) -> Stretches:
                 "which can cut off ten times as many people. For those, use --road-terrain."
             )
         )
-    elif given != "hills":
+    elif given == "hills":
+        notes.assume(tr("All roads are taken as hill roads, even those in towns."))
+    else:
         tell = notes.assume if len(hills.link) else notes.warn
         tell(
             tr(

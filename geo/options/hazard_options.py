@@ -43,7 +43,8 @@ class ZoneOptions(Options):
         None,
         "Ground-motion law",
         "How shaking fades with distance. morikawa-fujiwara suits Japan, and boore-2014 crustal "
-        "earthquakes elsewhere. Default: pwri for critical distances, and otherwise si-midorikawa.",
+        "earthquakes elsewhere. Default: morikawa-fujiwara for roads, pwri for critical distances, "
+        "and otherwise si-midorikawa.",
     )
     earthquake_type: Literal["crustal", "interface", "intraslab"] | None = quake_option(
         None,
@@ -93,8 +94,8 @@ class ZoneOptions(Options):
         "auto",
         "Scatter of shaking",
         "Real shaking differs from its median, between earthquakes and from place to place. auto: "
-        "on for a zone with morikawa-fujiwara, boore-2014 or a list of failure modes, or where a "
-        "sigma is given.",
+        "on for a zone with morikawa-fujiwara, boore-2014, a road model or a list of failure modes, "
+        "or where a sigma is given.",
     )
     tau: Number | None = shaking_option(
         None,

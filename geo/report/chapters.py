@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..analyses import find_analysis
 from ..export.pictures import render_pictures
-from ..results.formatting import format_cell, format_share
+from ..results.formatting import format_cell, format_chance_roughly, format_share
 from ..results.naming import name_mode
 from ..results.result import Result, Sheet
 from ..support.language import tr
@@ -21,7 +21,8 @@ from ..support.text import format_estimate
 from .run_settings import list_settings, uses_python, write_command, write_modes_file
 
 _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
-_NAMED_LISTS, _ROWS_OF_A_NAMED_LIST = ("settlement_list", "asset_list", "reopening"), 30
+_ROWS_OF_A_NAMED_LIST = 30
+_NAMED_LISTS = ("settlement_list", "asset_list", "reopening", "reopening_no_minor")
 """These are the answer itself, to be read out at a meeting: in percent, and without ids."""
 _UNRANKED = ("pairs", "histogram")
 _SIDE_BY_SIDE = 3
@@ -58,6 +59,10 @@ def _print(sheet: Sheet) -> PrintedTable:
         if sheet.headings.get(name) == tr("Standard error") and earlier in columns:
             show = _in_percent if is_named and earlier.startswith("p_") else _with_error
             columns[earlier] = list(map(show, rows[earlier], rows[name]))
+        elif is_named and name == "p_no_minor":
+            columns[name] = [
+                format_chance_roughly(each) if each >= 0 else "" for each in rows[name]
+            ]
         elif (sheet.name, name) == ("modes", "mode"):
             columns[name] = list(map(name_mode, rows[name]))
         elif not (is_named and name == "id"):

@@ -18,7 +18,17 @@ from ..support.errors import InputError
 from ..support.language import later, tr
 from ..support.notes import Notes
 
-_REGIONS = ("country", "state", "province", "region", "county", "sea", "ocean")
+_NOT_SETTLEMENTS = (
+    "country",
+    "state",
+    "province",
+    "region",
+    "county",
+    "sea",
+    "ocean",
+    "locality",
+    "islet",
+)
 _KINDS = {
     "bridge": later("Bridge"),
     "slope": later("Slope"),
@@ -57,7 +67,7 @@ class Gazetteer:
         names, table = places.table.names(), places.table
         usable = np.array([not name.startswith("#") for name in names])
         if kind := table.find("place"):
-            usable &= ~np.isin(table.texts(kind), _REGIONS)
+            usable &= ~np.isin(table.texts(kind), _NOT_SETTLEMENTS)
         if not usable.any():
             raise InputError(
                 tr(

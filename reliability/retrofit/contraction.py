@@ -49,8 +49,8 @@ def sample_contraction(
     ends, oneway, candidate, cut_off = [], [], [], []
     weight, state = [np.zeros(1)], [np.zeros(1, dtype=np.int64)]
     node_count, state_count, edge_count = 1, 0, 0
-    damages = (each.on_pieces(problem.split) for each in (problem.damage, problem.strongest))
-    task = partial(_contract_chunk, problem, *damages)
+    now, at_best = (each.on_pieces(problem.split) for each in (problem.damage, problem.strongest))
+    task = partial(_contract_chunk, problem, now, at_best)
     with closing(map_chunks(task, samples=samples, seed=seed, progress=progress)) as chunks:
         for contraction in chunks:
             pairs = np.column_stack([contraction.graph.tail, contraction.graph.head])

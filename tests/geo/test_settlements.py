@@ -151,6 +151,7 @@ def test_what_to_open_if_a_track_is_no_detour(tmp_path):
     closures = write_shapes(tmp_path / "c.gpkg", ["POINT(3000 0)", "POINT(4000 0)"])
     result = analyse("isolation", network, **ENDS, closures=closures, samples=64)
     assert result.summary["cut_off_now"] == len(result.to_dataframe("reopening")) == 0
+    assert "cannot serve as detours: about 100" in result.headline
     order = result.to_dataframe("reopening_no_minor")
     assert order[["rank", "regained", "still_cut_off"]].to_numpy().tolist() == [[1, 100, 0]] * 2
 

@@ -78,7 +78,7 @@ def _add_totals(result: Result, isolation: Isolation, sites: Attachment, is_cert
     average = tr(
         "The damage cuts off {cut_off} of {total:,.10g} {unit} ({share}) on average.",
         cut_off=format_estimate(cut_off.value, cut_off.error),
-        total=round(servable, 2),
+        total=round(servable, 2 if servable < 1000 else 0),
         unit=sites.unit,
         share=format_percent(cut_off.value / servable if servable else 0),
     )

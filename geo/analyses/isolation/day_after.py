@@ -50,10 +50,9 @@ def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: 
         size=_show(order.cut_off),
         unit=causes.sites.unit,
     )
-    sentences = [
-        lead,
-        *_add_order(result, causes, order, "reopening", tr("Closures to lift first")),
-    ]
+    sentences = [lead]
+    if first := _add_order(result, causes, order, "reopening", tr("Closures to lift first")):
+        sentences.append(tr("Open this first, to reach {size} {unit}: {names}.", **first))
     if detours is not None and (strict := _Order.find(causes, detours)).cut_off > order.cut_off:
         lead = tr(
             "If minor roads cannot serve as detours, they cut off {size} {unit}.",
@@ -61,7 +60,11 @@ def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: 
             unit=causes.sites.unit,
         )
         title = tr("Closures to lift first, if minor roads give no detours")
-        sentences += [lead, *_add_order(result, causes, strict, "reopening_no_minor", title)]
+        first = _add_order(result, causes, strict, "reopening_no_minor", title)
+        sentences += [
+            lead,
+            tr("In that case open this first, to reach {size} {unit}: {names}.", **first),
+        ]
     result.sentences[:0] = sentences
     notes.assume(
         tr(
@@ -71,8 +74,10 @@ def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: 
     )
 
 
-def _add_order(result: Result, causes: Causes, order: _Order, name: str, title: str) -> list[str]:
-    """Add its table and map, and say what comes first, if anything does."""
+def _add_order(
+    result: Result, causes: Causes, order: _Order, name: str, title: str
+) -> dict[str, str]:
+    """Add its table and map, and give the facts of its first step, if it has any."""
     assert causes.scenario
     network, assets = causes.network, causes.scenario.assets
     labels, (_, closure, step, gain) = name_assets(network, assets, causes.places), order
@@ -80,7 +85,7 @@ def _add_order(result: Result, causes: Causes, order: _Order, name: str, title: 
         "rank": (tr("Order"), step + 1),
         "id": (tr("Id"), assets.ids[closure]),
         "name": (tr("Name"), labels[closure]),
-        "regained": (tr("Regained by this step"), gain[step].round(2)),
+        "regained": (tr("Regained by all of this step"), gain[step].round(2)),
         "still_cut_off": (
             tr("Still cut off"),
             (order.cut_off - gain.cumsum()).clip(0)[step].round(2),
@@ -97,12 +102,11 @@ def _add_order(result: Result, causes: Causes, order: _Order, name: str, title: 
         rank=np.append(step + 1.0, np.full(len(others), np.nan)),
     )  # fmt: skip
     result.layers.append(replace(marks, names=[str(each + 1) for each in step]))
-    result.maps.append(MapView(name, title, ("links", marks.name, "sources"), faint=("links",)))
     if not len(gain):
-        return []
+        return {}
+    result.maps.append(MapView(name, title, ("links", marks.name, "sources"), faint=("links",)))
     first = name_some(labels[closure[step == 0]])
-    facts = {"size": _show(gain[0]), "unit": causes.sites.unit, "names": first}
-    return [tr("Open this first, to reach {size} {unit}: {names}.", **facts)]
+    return {"size": _show(gain[0]), "unit": causes.sites.unit, "names": first}
 
 
 def _show(weight: float) -> str:

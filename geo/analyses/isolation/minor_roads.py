@@ -57,6 +57,11 @@ def add_minor_roads(result: Result, tally: Tally, unit: str, notes: Notes) -> No
         )
     )
     if unusable.low > _LARGE_CHANGE * usual.value:
+        result.headline += " " + tr(
+            "If minor roads cannot serve as detours: about {unusable} {unit} on average.",
+            unusable=round_known(unusable),
+            unit=unit,
+        )
         notes.warn(
             tr(
                 "The answer leans on detours by minor roads: without them, {unusable} {unit} are cut "

@@ -161,9 +161,16 @@ def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -
 
     sentences, worst = [], np.argsort(-expected, kind="stable")[:_NAMED_IN_A_SENTENCE]
     if len(worst := worst[expected[worst] > 0]) and len(rows) > 1:
+        likeliest = np.flatnonzero((rows["p_cut_off"] > 0) & (rows["weight"] > 0))[
+            :_NAMED_IN_A_SENTENCE
+        ]
         sentences.append(
-            tr("The greatest expected losses are at {names}.", names=name_some(map(name, worst)))
+            tr("Likeliest to be cut off: {names}.", names=name_some(map(name, likeliest)))
         )
+        if others := [each for each in worst if each not in likeliest]:
+            sentences.append(
+                tr("Less likely, but large: {names}.", names=name_some(map(name, others)))
+            )
     if "on_list" in rows:
         listed = rows[rows["on_list"]]
         result.summary["settlements_on_list"] = len(listed)
@@ -183,7 +190,7 @@ def _note_method(causes: Causes, notes: Notes) -> None:
     notes.assume(
         tr(
             "A settlement's chance is the mean over its demand. Its cause and its roads are those "
-            "that most often stood between it and a source in the first 2,000 or so samples."
+            "that most often stood between it and a source in up to about 2,000 of the samples."
         )
     )
     if "slope" in causes.kinds:
