@@ -24,8 +24,9 @@ _MOST_ROWS, _ROWS_OF_A_LONG_TABLE, _MOST_COLUMNS = 15, 10, 8
 _ROWS_OF_A_NAMED_LIST = 30
 _NAMED_LISTS = ("settlement_list", "asset_list", "reopening", "reopening_no_minor")
 """These are the answer itself, to be read out at a meeting: in percent, and without ids."""
+_WEIGHTS = ("weight", "cut_now", "regained", "still_cut_off")
 _UNRANKED = ("pairs", "histogram")
-_SIDE_BY_SIDE = 3
+_SIDE_BY_SIDE, _LONG_TEXT = 3, 45
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,12 @@ class PrintedTable:
     rows: list[tuple[str, ...]]
     numeric: list[bool]
     note: str
+
+    @property
+    def wordy(self) -> int | None:
+        """The column of long texts, if there is one. Qt would squeeze it to fit the headings."""
+        lengths = [sum(map(len, column)) / len(column) for column in zip(*self.rows, strict=True)]
+        return lengths.index(max(lengths)) if max(lengths) > _LONG_TEXT else None
 
 
 def print_tables(result: Result) -> list[PrintedTable]:
@@ -62,6 +69,10 @@ def _print(sheet: Sheet) -> PrintedTable:
         elif is_named and name == "p_no_minor":
             columns[name] = [
                 format_chance_roughly(each) if each >= 0 else "" for each in rows[name]
+            ]
+        elif is_named and name in _WEIGHTS:  # Shares of a mesh leave fractions of a person.
+            columns[name] = [
+                format_cell(round(each, 0 if each >= 10 else 2)) for each in rows[name]
             ]
         elif (sheet.name, name) == ("modes", "mode"):
             columns[name] = list(map(name_mode, rows[name]))
