@@ -57,9 +57,9 @@ def click_map(*points):
         pixel = canvas.getCoordinateTransform().transform(QgsPointXY(*point))
         place = QPoint(round(pixel.x()), round(pixel.y()))
         assert canvas.viewport().rect().contains(place)
-        hit.append(list(canvas.getCoordinateTransform().toMapCoordinates(place)))
         QTest.mouseMove(canvas.viewport(), place)
-        QTest.qWait(20)
+        QTest.qWait(20)  # The dock may still resize the map, so the point is read after this.
+        hit.append(list(canvas.getCoordinateTransform().toMapCoordinates(place)))
         QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
     return hit
 
