@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from quakeline.geo import Network, Result, analyse, network_from_geodataframe, read_network
+from quakeline.geo.options.hazard_kinds import JMA_CLASSES
 
 from harness import DATA, require
 
@@ -21,7 +22,7 @@ RUPTURE: dict[str, Any] = {"zone": NOTO / "fault.geojson", "segments": True, "ma
 SLOPE_FAILURES = f"{NOTO / 'observed.gpkg'}|slope_failures"
 INTENSITY: dict[str, Any] = {"hazard_map": KUMAMOTO / "intensity.tif", "hazard_unit": "jma"}
 CLOSURES = f"{KUMAMOTO / 'observed.gpkg'}|closures_0731"
-CLASS_MIDDLES = {"4": 4.0, "5-": 4.75, "5+": 5.25, "6-": 5.75, "6+": 6.25, "7": 6.75}
+CLASS_MIDDLES = {"4": 4.0} | JMA_CLASSES
 LAWS = {
     "morikawa-fujiwara": "Morikawa & Fujiwara, the default for roads",
     "si-midorikawa": "Si & Midorikawa",

@@ -55,6 +55,16 @@ class Damage:
             raise ValueError("survival must be between 0 and 1")
         return cls(links, nodes, given_event)
 
+    @property
+    def element_survival(self) -> Floats:
+        """Of the links, and then of the nodes."""
+        return np.append(self.link_survival, self.node_survival)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether every state is the same."""
+        return self.given_event is None and not (self.element_survival % 1).any()
+
     @cached_property
     def average_link_survival(self) -> Floats:
         """`link_survival` as it may be reported: averaged afresh, if a change has left it rough."""

@@ -18,7 +18,7 @@ from ..network.model import Network
 from ..network.road_tags import find_structures, join_links
 from ..options.base import OptionError
 from ..reading.features import Features
-from ..reading.filters import select_rows
+from ..reading.filters import match_rows
 from ..reading.points import read_places
 from ..reading.table import Table
 from ..sites.stretches import Stretches, cover
@@ -93,8 +93,7 @@ def load_bridges(name: str, values: Values, usual: Measure, models: Models) -> A
 
 
 def _select_links(condition: str, network: Network, notes: Notes) -> Inventory:
-    # The filter's own assumption would read as if the other roads had left the network.
-    chosen = select_rows(network.table, only=[condition], notes=Notes(warnings=notes.warnings))
+    chosen = match_rows(network.table, [condition], notes)
     links = np.flatnonzero(chosen[network.row] & network.damageable)
     table = network.table.take(network.row[links])
     features = Features(table, network.shapes[links], network.projection.metric)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 
 from ...reliability.arrays import Ints
@@ -15,7 +14,7 @@ from ..hazard.coefficients import Models
 from ..network.field_values import Values
 from ..reading import delimited
 from ..reading.features import Features
-from ..reading.points import bring_in, read_places
+from ..reading.points import bring_in, read_places, require_polygons
 from ..reading.table import Table
 from ..reading.vector import SeveralLayers, read_vector
 from ..sites.stretches import clip_to_areas
@@ -36,10 +35,7 @@ def load_failure_zones(name: str, values: Values, models: Models) -> Assets:
     assert options.failure_zones
     features, kind = _read_polygons(options.failure_zones, values), options.failure_kind
     table = features.table
-    if (flat := shapely.get_dimensions(features.shapes) < 2).any():
-        raise table.error(
-            flat, tr("coordinates"), tr("A zone is a polygon. Choose the layer of polygons.")
-        )
+    require_polygons(features)
     covered = clip_to_areas(network, features.shapes)
     spared = ~network.damageable | (find_off_hillside(values) if kind == "slope" else False)
     covered = covered.take(~spared[covered.link])

@@ -21,12 +21,11 @@ from ..hazard.ground_motion import Shaking
 from ..hazard.measures import CLASS_EDGES
 from ..network.field_values import Values, keep_damageable
 from ..network.road_tags import find_structures, propose_footways
-from ..reading.filters import select_rows
-from ..reading.points import read_places
+from ..reading.filters import match_rows
+from ..reading.points import read_places, require_polygons
 from ..reading.table import Table
 from ..sites.stretches import Stretches, clip_to_areas
 from ..support.language import tr
-from ..support.notes import Notes
 from ..support.text import fold
 from .failure_modes import FailureMode, Layout, Units
 
@@ -155,9 +154,7 @@ def load_cabinet_office(name: str, values: Values, models: Models) -> RoadClosur
     )
     national = np.zeros(len(factor), dtype=bool)
     if options.national_roads:
-        national = select_rows(
-            network.table, only=options.national_roads, notes=Notes(notes.warnings)
-        )[network.row]
+        national = match_rows(network.table, options.national_roads, notes)[network.row]
     else:
         notes.assume(
             tr("No road takes the higher rate of national highways. --national-roads picks them.")
@@ -184,9 +181,7 @@ def find_off_hillside(values: Values) -> Bools:
     if not options.structures:
         marked = find_structures(network, "bridge") | find_structures(network, "tunnel")
     for condition in conditions:
-        marked |= select_rows(network.table, only=[condition], notes=Notes(notes.warnings))[
-            network.row
-        ]
+        marked |= match_rows(network.table, [condition], notes)[network.row]
     if marked.any():
         notes.assume(
             tr(
@@ -212,10 +207,7 @@ def _find_hills(values: Values) -> Stretches:
         areas = read_places(
             given, network.projection, notes=notes, crs=values.options.table_crs, prefer="Polygon"
         )
-        if (flat := shapely.get_dimensions(areas.shapes) < 2).any():
-            raise areas.table.error(
-                flat, tr("coordinates"), tr("A zone is a polygon. Choose the layer of polygons.")
-            )
+        require_polygons(areas)
         if field := areas.table.find("terrain", "地形"):
             areas = areas.take(_is_hills(areas.table, field))
         hills = clip_to_areas(

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ...reliability.arrays import Bools, Floats
+from ...reliability.arrays import Bools, Floats, Ints
 from ...reliability.damage import Damage, to_hazard
 from ...reliability.events import Events
 from ...reliability.failure_model import FailureModel, Placement
@@ -28,6 +28,7 @@ from ..support.text import fold
 from .asset_list import AssetList
 from .assets import Assets
 from .failure_modes import CriticalDistance, FailureMode, Layout, Units
+from .road_closures import RoadClosures
 
 _SMOOTH_NODES, _SHARP_NODES = 233, 5120
 """Rupture positions to average over. Survival that jumps between 0 and 1 needs more of them."""
@@ -81,6 +82,14 @@ class Scenario:
         ends = accumulate((each.count for each in self.units), initial=0)
         return [slice(*pair) for pair in pairwise(ends)]
 
+    def modes_of(self, units: Ints) -> Ints:
+        """The place in `modes` of each of these units."""
+        return np.searchsorted([each.stop for each in self.unit_rows], units, side="right")
+
+    @property
+    def is_of_roads(self) -> bool:
+        return bool(len(self.assets)) or any(isinstance(mode, RoadClosures) for mode in self.modes)
+
     @cached_property
     def assets(self) -> AssetList:
         return AssetList.of(self.network, self.modes, self.unit_rows, self.strengthen_mode)
@@ -109,7 +118,7 @@ class Scenario:
             each.placement._replace(unit=each.placement.unit + rows.start)
             for each, rows in zip(self.units, self.unit_rows, strict=True)
         ]
-        given = to_hazard(np.append(besides.link_survival, besides.node_survival) * ~self.doomed)
+        given = to_hazard(besides.element_survival * ~self.doomed)
         chosen = fold(self.strengthen_mode)
         # An asset is strengthened as itself, and not by way of the links that it stands on.
         are_curable = [

@@ -94,7 +94,7 @@ def load_fault_scenario(
     requests, models = _require_modes(options, notes), load_models(options.models, notes)
     mw = to_moment_magnitude(magnitude, options, notes)
     events = load_event_set(network, options, mw, position, models, notes)
-    by_distance, own_notes = follows_critical_distances(options, notes), Notes()
+    by_distance, own_notes = follows_critical_distances(options, requests), Notes()
     if by_distance and options.has_critical_pga:
         default_law = "pwri"
     else:  # The road model was fitted with Morikawa & Fujiwara.
@@ -122,9 +122,8 @@ def load_fault_scenario(
     return scenario
 
 
-def follows_critical_distances(options: ScenarioOptions, notes: Notes) -> bool:
+def follows_critical_distances(options: ScenarioOptions, requests: Sequence[ModeRequest]) -> bool:
     """Whether the whole scenario is the geometry of Sato, Toki & Hamada, with nothing gradual."""
-    requests = list_modes(options, notes)
     if [(each.model, each.is_listed) for each in requests] != [("critical", False)]:
         return False
     if not options.has_critical_pga:

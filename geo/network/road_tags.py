@@ -47,7 +47,7 @@ def find_structures(network: Network, kind: str) -> Bools:
 
 def find_motorways(network: Network) -> Bools:
     """The links that a usual field calls a motorway."""
-    if (field := find_class_field(network.table)) is None:
+    if (field := _find_class_field(network.table)) is None:
         return np.zeros(len(network.row), dtype=bool)
     return _holds(network.table, field, _MOTORWAYS)[network.row]
 
@@ -76,8 +76,13 @@ def propose_bridges(table: Table) -> list[str]:
     ]
 
 
-def find_class_field(table: Table) -> str | None:
+def _find_class_field(table: Table) -> str | None:
     return table.find(*_CLASS_FIELDS)
+
+
+def read_road_classes(table: Table) -> np.ndarray:
+    """Each feature's class, which is empty where no field gives one."""
+    return table.texts(field) if (field := _find_class_field(table)) else np.full(len(table), "")
 
 
 def join_links(network: Network, chosen: Bools, through: Bools | None = None) -> Ints:
@@ -99,7 +104,7 @@ def _holds(table: Table, field: str, words: set[str]) -> Bools:
 
 
 def _propose(table: Table, words: set[str]) -> str | None:
-    if (field := find_class_field(table)) is None:
+    if (field := _find_class_field(table)) is None:
         return None
     classes = set(table.texts(field))
     found = sorted(text for text in classes if fold(text).split("_grade")[0] in words)

@@ -47,6 +47,11 @@ def select_rows(
     return keep
 
 
+def match_rows(table: Table, conditions: Sequence[str], notes: Notes) -> Bools:
+    """Like `select_rows`, where the other rows stay in use and so must not be said to be left out."""
+    return select_rows(table, only=conditions, notes=Notes(warnings=notes.warnings))
+
+
 def _match(table: Table, condition: str, notes: Notes) -> Bools:
     parts = _CONDITION.fullmatch(tidy(condition))
     if not parts or (parts[2] in _COMPARE and parse_number(parts[3]) is None):

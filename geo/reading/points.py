@@ -65,6 +65,12 @@ def reduce_to_points(features: Features, notes: Notes) -> Features:
     return replace(features, shapes=shapely.point_on_surface(features.shapes))
 
 
+def require_polygons(features: Features) -> None:
+    if (flat := shapely.get_dimensions(features.shapes) < 2).any():
+        problem = tr("A zone is a polygon. Choose the layer of polygons.")
+        raise features.table.error(flat, tr("coordinates"), problem)
+
+
 def _read_file(
     path: Path,
     projection: Projection,

@@ -11,7 +11,7 @@ import shapely
 from ...reliability.arrays import Floats, Ints
 from ..damage.asset_list import AssetList
 from ..network.model import Network
-from ..network.road_tags import find_class_field
+from ..network.road_tags import read_road_classes
 from ..options.common import NamingOptions
 from ..reading.points import read_places
 from ..support.errors import InputError
@@ -92,8 +92,7 @@ class Gazetteer:
 def name_links(network: Network, links: Ints, places: Gazetteer | None = None) -> np.ndarray:
     """Each link's street or route; or else its class and the place that it is near, or its number."""
     table = network.table.take(network.row[links])
-    names, field = table.names(), find_class_field(table)
-    kinds = table.texts(field) if field else np.full(len(links), "")
+    names, kinds = table.names(), read_road_classes(table)
     nameless = np.flatnonzero([name.startswith("#") for name in names])
     near = (
         places.names[places.nearest(network.middles(links[nameless]))]

@@ -10,7 +10,6 @@ from ....reliability.modal_damage import ModalDamage
 from ....reliability.progress import Progress
 from ...damage.edits import apply_edits
 from ...damage.failure_modes import AlongLinks, GivenChances
-from ...damage.road_closures import RoadClosures
 from ...damage.scenario import Scenario
 from ...damage.scenario_loading import load_scenario
 from ...damage.survival import load_given_damage
@@ -77,7 +76,7 @@ def _load_with_given(network: Network, options: DamageMapOptions, notes: Notes) 
     """The scenario, with whatever fails regardless of it as a mode of its own."""
     given = load_given_damage(network, options, notes)
     scenario = load_scenario(network, options, notes, maps_shaking=True)
-    survival = np.append(given.link_survival, given.node_survival) * ~scenario.doomed
+    survival = given.element_survival * ~scenario.doomed
     is_rate = np.zeros(len(survival), dtype=bool)
     if options.damage_rate is not None:
         is_rate[: network.graph.link_count] = network.damageable & (given.link_survival > 0)
@@ -95,10 +94,7 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
     total, *of_modes = statistics.expected
     spread, links = LossRange.of(statistics.counts), scenario.network.graph.link_count
     of_pipes = all(isinstance(mode, AlongLinks) and mode.is_of_pipes for mode in scenario.modes)
-    of_roads = len(scenario.assets) or any(
-        isinstance(mode, RoadClosures) for mode in scenario.modes
-    )
-    unit = tr("repairs") if of_pipes else tr("closures") if of_roads else tr("failures")
+    unit = tr("repairs") if of_pipes else tr("closures") if scenario.is_of_roads else tr("failures")
     columns = {
         "number": (tr("Number"), np.arange(1, len(of_modes) + 1)),
         "mode": (tr("Failure mode"), [mode.name for mode in scenario.modes]),

@@ -2,6 +2,7 @@
 
 from statistics import median_high
 
+from ...damage.mode_list import list_modes
 from ...damage.scenario_loading import follows_critical_distances, load_fault_scenario
 from ...network.model import Network
 from ...support.notes import Notes
@@ -18,6 +19,6 @@ def load_explorer(network: Network, options: FaultZoneOptions, notes: Notes) -> 
     scenario = load_fault_scenario(
         network, options, magnitude, None, notes, describes_rupture=False
     )
-    if follows_critical_distances(options, notes):
+    if follows_critical_distances(options, list_modes(options, notes)):
         return DistanceExplorer(scenario, options, notes)
     return SamplingExplorer(scenario, options, notes)

@@ -55,25 +55,23 @@ class SamplingExplorer(Explorer):
     ) -> MagnitudeResult:
         """Over ruptures anywhere in the zone, or at one `position`."""
         damage, total = self._damage(magnitude, position), self.demands.weight.sum()
-        survival = np.append(damage.link_survival, damage.node_survival)
-        is_certain = damage.given_event is None and not (survival % 1).any()
         tally, cut_off, losses = sample_supply(
             damage,
             self.sites.supply,
             self.supply_model.groups,
-            samples=1 if is_certain else self.samples,
+            samples=1 if damage.is_certain else self.samples,
             seed=self.options.seed,
             progress=progress or Progress(),
         )
         precision, error = Precision(self.samples, random=True), cut_off.error / total
-        if is_certain:
+        if damage.is_certain:
             precision, losses = Precision(None), Distribution()
             losses.add([cut_off.value], np.ones(1))
         elif len(losses.values) == 1:
             # Samples that are all alike do not show that every earthquake is.
             error = float(precision.error(0.0))
         served = precision.estimate(round(1 - cut_off.value / total, 12), error)
-        can_fail = (survival < 1) | (tally.failure > 0)
+        can_fail = (damage.element_survival < 1) | (tally.failure > 0)
         return self._sum_up(
             magnitude, tally, precision, served=served, can_fail=can_fail, losses=losses
         )
@@ -89,8 +87,7 @@ class SamplingExplorer(Explorer):
         return self._colour(result), f"{self.describe_range(result)} {caveat}"
 
     def find_fallible(self, magnitude: float) -> Bools:
-        damage = self._damage(magnitude)
-        return np.append(damage.link_survival, damage.node_survival) < 1
+        return self._damage(magnitude).element_survival < 1
 
     def mean_cut_off(self, result: MagnitudeResult) -> Estimate:
         total = float(self.demands.weight.sum())

@@ -11,7 +11,6 @@ from scipy.sparse import csr_array
 from ....reliability.damage import Damage
 from ....reliability.failure_model import Placement
 from ....reliability.modal_damage import ModalDamage
-from ...damage.road_closures import RoadClosures
 from ...damage.scenario import Scenario
 from ...network.model import Network
 from ...results.naming import Gazetteer, name_assets, name_mode
@@ -33,8 +32,7 @@ class Causes:
 
     @property
     def is_of_roads(self) -> bool:
-        modes = self.scenario.modes if self.scenario else ()
-        return bool(self.kinds) or any(isinstance(mode, RoadClosures) for mode in modes)
+        return bool(self.scenario and self.scenario.is_of_roads)
 
     def covers(self, kind: str) -> csr_array:
         """Pieces by assets: 1 where an asset of this kind covers a piece. A lifted closure covers none."""
@@ -57,9 +55,7 @@ class Causes:
         likeliest = by_mode.toarray().argmax(axis=1)
         names = np.array([*modes, name_mode("survival")], dtype=object)[likeliest]
         labels = name_assets(self.network, assets, self.places)
-        mode_of = np.searchsorted(
-            [each.stop for each in self.scenario.unit_rows], assets.unit, side="right"
-        )
+        mode_of = self.scenario.modes_of(assets.unit)
         for row in np.flatnonzero(np.diff(by_asset.indptr)):
             here = slice(*by_asset.indptr[row : row + 2])
             asset = by_asset.indices[here]
@@ -83,7 +79,7 @@ class Causes:
         hazard = rows.weight * whole.usual[rows.unit]
         besides = (model.curable + model.lasting)[:pieces].clip(max=ModalDamage.CERTAIN) + 1e-12
         total = np.bincount(rows.element, hazard, pieces) + besides
-        mode = np.searchsorted([each.stop for each in scenario.unit_rows], rows.unit, side="right")
+        mode = scenario.modes_of(rows.unit)
         by_mode = csr_array(
             (hazard / total[rows.element], (rows.element, mode)), (pieces, modes + 1)
         )

@@ -7,7 +7,7 @@ import numpy as np
 from ....reliability.isolation.cheapest_ways import CheapestWays
 from ....reliability.isolation.component_sampling import Tally, Variant
 from ...network.road_tags import propose_minor_roads
-from ...reading.filters import select_rows
+from ...reading.filters import match_rows
 from ...results.ranges import round_known
 from ...results.result import Result, summarise
 from ...support.language import tr
@@ -24,7 +24,7 @@ def list_variants(causes: Causes, options: IsolationOptions, notes: Notes) -> li
     proposed = propose_minor_roads(network.table) if causes.is_of_roads else None
     if not (conditions := options.minor_roads or ((proposed,) if proposed else ())):
         return []
-    chosen = select_rows(network.table, only=conditions, notes=Notes(notes.warnings))
+    chosen = match_rows(network.table, conditions, notes)
     minor = chosen[network.row[supply.split.link]]
     length_km = network.length_km[supply.split.link] * supply.split.share
     ways = CheapestWays.of(supply, length_km * np.where(minor, 1, 1e-6) + 1e-12)

@@ -10,7 +10,7 @@ from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Tally
 from ....reliability.supply import Supply
 from ...network.model import Network
-from ...network.road_tags import find_class_field
+from ...network.road_tags import read_road_classes
 from ...results.result import MapView, Result, Sheet
 from ...results.styles import style_risk
 from ...support.language import tr
@@ -60,7 +60,7 @@ def add_roads(result: Result, network: Network) -> None:
 def _name_routes(network: Network) -> np.ndarray:
     """Links without a name are gathered by their class."""
     table = network.table
-    kinds = table.texts(field) if (field := find_class_field(table)) else np.full(len(table), "")
+    kinds = read_road_classes(table)
     unnamed = {
         kind: tr("(unnamed: {kind})", kind=kind) if kind else tr("(unnamed)") for kind in set(kinds)
     }

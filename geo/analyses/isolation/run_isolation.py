@@ -1,7 +1,5 @@
 """Monte Carlo sampling of the damage, and putting the result together."""
 
-import numpy as np
-
 from ....reliability.arrays import Floats
 from ....reliability.estimates import share_error
 from ....reliability.isolation.component_sampling import Isolation, choose_places, sample_isolation
@@ -62,8 +60,7 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     if sites.sources:
         columns |= find_road_chances(sites.supply, isolation.tally)
     result = _report_components(network, isolation, columns, notes)
-    survival = np.append(damage.link_survival, damage.node_survival)
-    is_certain = "closure" in causes.kinds and not (damage.given_event or (survival % 1).any())
+    is_certain = "closure" in causes.kinds and damage.is_certain
     add_cut_off(result, network, isolation, sites, notes, is_certain=is_certain)
     if sites.sources:
         add_roads(result, network)

@@ -14,7 +14,7 @@ from ....reliability.retrofit.retrofit_problem import NO_CANDIDATE
 from ...damage.scenario import Scenario
 from ...network.model import Network
 from ...options.base import OptionError
-from ...reading.filters import select_rows
+from ...reading.filters import match_rows
 from ...support.errors import InputError
 from ...support.language import tr
 from ...support.notes import Notes, name_some
@@ -96,7 +96,7 @@ def list_candidates(
 def _allowed(network: Network, options: RetrofitOptions, notes: Notes) -> Bools:
     # The filter's own assumption would read as if the other features had left the network.
     only = options.only_candidates
-    allowed = select_rows(network.table, only=only, notes=Notes(warnings=notes.warnings))
+    allowed = match_rows(network.table, only, notes)
     if only:
         notes.assume(tr("Features that may be chosen: {count:,}.", count=int(allowed.sum())))
     edited = [*options.strengthen, *options.close, *(options.set_survival or ())]
