@@ -51,6 +51,15 @@ class EventSet:
     def moves(self) -> bool:
         return self.position is None and bool(self.size_km[0] < self.planes[0].length_km)
 
+    @property
+    def area_km2(self) -> float:
+        return sum(plane.size_km.prod() for plane in self.planes)
+
+    @property
+    def usual_magnitude(self) -> float:
+        """The Mw of a rupture as large as the whole fault."""
+        return (math.log10(self.area_km2) - self.area_law["intercept"]) / self.area_law["slope"]
+
     def positions(self, events: Events) -> Floats:
         """One for each event if the rupture moves, and otherwise the only one."""
         return events.position if self.moves else np.array([self.position or (0.5, 0.5)])
@@ -114,15 +123,13 @@ class EventSet:
         notes.assume(sentence)
 
     def _check_size(self, notes: Notes) -> None:
-        area = sum(plane.size_km.prod() for plane in self.planes)
-        usual = (math.log10(area) - self.area_law["intercept"]) / self.area_law["slope"]
-        if abs(usual - self.magnitude) > _MAGNITUDE_SLACK:
+        if abs(self.usual_magnitude - self.magnitude) > _MAGNITUDE_SLACK:
             notes.warn(
                 tr(
                     "Segments of {area:,.0f} km² usually give about Mw {usual:.1f}, not {given:.1f}. "
                     "Check the magnitude and the segments.",
-                    area=area,
-                    usual=usual,
+                    area=self.area_km2,
+                    usual=self.usual_magnitude,
                     given=self.magnitude,
                 )
             )

@@ -25,7 +25,7 @@ from .magnitude_result import MagnitudeResult, format_chance
 from .rupture_layers import add_ruptures, add_sampled_ruptures, zone_layer
 from .sampling_explorer import SamplingExplorer
 from .yearly import YearlyLoss
-from .zone_notes import find_usual_mw, note_assumptions, warn_of_unused_options
+from .zone_notes import note_assumptions, warn_of_unused_options
 
 _QUICK_SEGMENTS = 200
 """Up to this many, the exact method is chosen unasked."""
@@ -163,7 +163,9 @@ def _choose_focus(explorer: Explorer, by_magnitude: Sequence[MagnitudeResult]) -
     if (wanted := explorer.options.map_magnitude) is not None:
         return [each.magnitude for each in by_magnitude].index(wanted)
     if explorer.events.whole:
-        return int(np.argmin([abs(each.mw - find_usual_mw(explorer)) for each in by_magnitude]))
+        return int(
+            np.argmin([abs(each.mw - explorer.events.usual_magnitude) for each in by_magnitude])
+        )
     margin = np.array([each.reliability.value for each in by_magnitude]) - 0.5
     equals = np.flatnonzero(np.abs(margin) == np.abs(margin).min())
     return int(next((each for each in equals if margin[each] < 0), equals[-1]))

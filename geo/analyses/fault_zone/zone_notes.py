@@ -1,6 +1,5 @@
 """What the user must be told about a run over a fault zone."""
 
-import math
 from collections.abc import Sequence
 
 from ...damage.failure_modes import CriticalDistance
@@ -16,12 +15,6 @@ from .sampling_explorer import SamplingExplorer
 
 _FAR_SMALLER = 0.6
 """An earthquake this much smaller ruptures a quarter of the area."""
-
-
-def find_usual_mw(explorer: Explorer) -> float:
-    """That of a rupture as large as the whole fault."""
-    area, law = sum(p.size_km.prod() for p in explorer.events.planes), explorer.events.area_law
-    return (math.log10(area) - law["intercept"]) / law["slope"]
 
 
 def warn_of_unused_options(explorer: Explorer) -> None:
@@ -45,12 +38,12 @@ def note_assumptions(
             tr("A rupture has the zone's shape, and is equally likely anywhere within it.")
         )
         note_ruptures(explorer.zone, [each.mw for each in by_magnitude], events.area_law, notes)
-    if events.whole and by_magnitude[0].mw < min(mapped.mw, find_usual_mw(explorer) - _FAR_SMALLER):
+    if events.whole and by_magnitude[0].mw < min(mapped.mw, events.usual_magnitude - _FAR_SMALLER):
         notes.warn(
             tr(
                 "The segments rupture whole at every magnitude, though their size suits about "
                 "Mw {usual:.1f}. Figures for a much smaller one overstate its loss.",
-                usual=find_usual_mw(explorer),
+                usual=events.usual_magnitude,
             )
         )
     has_distances = explorer.options.has_critical_distance
