@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, PlainValidator
 
 from ..support.language import tr
 from ..support.text import parse_number, split_list, tidy
 
+_T = TypeVar("_T")
 _STATED = re.compile(r"\.\w+\|")
 
 
@@ -118,15 +119,21 @@ def is_listed(value: Any) -> bool:
     return isinstance(value, str) and "=" in value and not _STATED.search(value)
 
 
-def _read_classes(value: Any) -> Path | dict[str, float]:
+def read_pairs(value: Any, read: Callable[[Any], _T], how: str) -> Path | dict[str, _T]:
+    """A table given as a=b,c=d, as a mapping or as a file. `how` says how to write the first."""
     if is_listed(value):
         entries = [entry.rpartition("=") for entry in split_list(value)]
         if not all(equals for _, equals, _ in entries):
-            raise ValueError(tr("Write classes as safe=0.9,weak=0.5 with a decimal point."))
-        value = {name: number for name, _, number in entries}
+            raise ValueError(how)
+        value = {name: meaning for name, _, meaning in entries}
     if isinstance(value, Mapping):
-        return {str(name).strip(): read_number(number) for name, number in value.items()}
+        return {str(name).strip(): read(meaning) for name, meaning in value.items()}
     return read_path(value)
+
+
+def _read_classes(value: Any) -> Path | dict[str, float]:
+    how = tr("Write classes as safe=0.9,weak=0.5 with a decimal point.")
+    return read_pairs(value, read_number, how)
 
 
 def _read_conditions(value: Any) -> tuple[str, ...]:

@@ -159,9 +159,8 @@ def _read_error(layer: Layer, field: str) -> Floats:
 def _style_change(style: Ranges, change: Floats) -> Ranges:
     largest = np.nanmax(np.abs(change), initial=0)
     large = choose_breaks(largest)[-2]
-    text = format_percent(large) if "%" in style.swatches[0].label else f"{large:,.10g}"
-    is_low_bad = style.swatches[0].weight > style.swatches[-2].weight
-    colours = (*_BETTER, NEUTRAL, *_WORSE)[:: -1 if is_low_bad else 1]
+    text = format_percent(large) if style.is_in_percent else f"{large:,.10g}"
+    colours = (*_BETTER, NEUTRAL, *_WORSE)[:: -1 if style.low_is_bad else 1]
     labels = (
         tr("falls by over {value}", value=text),
         tr("falls by less"),

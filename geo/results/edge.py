@@ -93,8 +93,7 @@ def _find_near_edge(result: Result, network: Network, exits: Ints) -> tuple[Bool
         return np.empty(0, dtype=bool), 0
     layer = next((each for each in graded if each.name == "demands"), graded[0])
     style = cast(Ranges, layer.style)
-    # A style draws what is worst heaviest.
-    sign = 1 if style.swatches[-2].weight > style.swatches[0].weight else -1
+    sign = -1 if style.low_is_bad else 1
     badness = sign * layer.features[style.field].to_numpy(dtype=float, na_value=np.nan)
     centres = shapely.centroid(layer.features.geometry.to_numpy())
     xy = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])

@@ -52,10 +52,6 @@ def is_scale(style: Style) -> TypeGuard[Ranges]:
     )
 
 
-def is_in_percent(style: Ranges) -> bool:
-    return "%" in style.swatches[0].label
-
-
 def propose_breaks(values: np.ndarray, *, equal_counts: bool) -> list[float]:
     """Breaks of two digits, at equal steps or with about as many values in each class.
 
@@ -78,9 +74,12 @@ def _restyle(style: Style, choices: Choices) -> Style:
     *classes, missing = style.swatches
     breaks, scheme = tuple(map(float, choice.get("breaks", style.breaks))), choice.get("colours")
     if breaks != style.breaks:
-        falls = RAMP.index(classes[0].colour) > RAMP.index(classes[-1].colour)
         *classes, _ = style_ranges(
-            style.field, style.title, breaks, percent=is_in_percent(style), low_is_bad=falls
+            style.field,
+            style.title,
+            breaks,
+            percent=style.is_in_percent,
+            low_is_bad=style.low_is_bad,
         ).swatches
     _, colours = SCHEMES[scheme or "usual"]
     classes = [each._replace(colour=colours[RAMP.index(each.colour)]) for each in classes]

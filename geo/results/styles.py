@@ -59,6 +59,15 @@ class Ranges:
     numbered: bool = False
     """Whether each point carries its number."""
 
+    @property
+    def low_is_bad(self) -> bool:
+        """What is worst is always drawn heaviest."""
+        return self.swatches[0].weight > self.swatches[-2].weight
+
+    @property
+    def is_in_percent(self) -> bool:
+        return "%" in self.swatches[0].label
+
     def classify(self, rows: pd.DataFrame) -> Ints:
         values = rows[self.field].to_numpy(dtype=float, na_value=np.nan)
         return np.where(

@@ -6,7 +6,7 @@ import numpy as np
 from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap
 from qtpy.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from ....geo.results.restyling import SCHEMES, is_in_percent, is_scale, propose_breaks
+from ....geo.results.restyling import SCHEMES, is_scale, propose_breaks
 from ....geo.results.result import Layer
 from ....geo.results.styles import Ranges
 from ....geo.study.map_settings import find_fault_in_breaks
@@ -55,7 +55,7 @@ class StyleEditor(QWidget):
 
     @property
     def _factor(self) -> int:
-        return 100 if is_in_percent(self._style) else 1
+        return 100 if self._style.is_in_percent else 1
 
     def _follow_study(self) -> None:
         self._scene.set_styles(self._document.study.styles)
