@@ -13,6 +13,7 @@ from statistics import median
 import geopandas as gpd
 import numpy as np
 import shapely
+from qtpy.QtCore import QEventLoop
 from qtpy.QtWidgets import QApplication
 
 from quakeline.geo.study.file import write_study
@@ -161,41 +162,40 @@ def measure_edits(window: MainWindow, folder: Path) -> None:
         "segments": True,
         "magnitude": 7.5,
         "weight": "people",
-        "sources": [{"x": -17_700, "y": 115_700}],
     }
     write_study(Study("Noto", {"roads": inputs}), path := folder / "noto.toml")
     window.open_file(path)
     workspace = settle(window)
     workbench, asker = workspace.workbench, workspace.workbench.asker
+    workbench.set_live(True)
     zone = {"x": -41_000, "y": 144_000, "strike": 55, "length_km": 60, "width_km": 20, "dip": 45}
 
     def answer_roughly(changes: dict[str, object]) -> float:
+        while any(each.name.endswith("(_work)") for each in threading.enumerate()):
+            settle(window)
+            time.sleep(0.05)
+        waiting = QEventLoop()
+        workbench.answer_changed.connect(waiting.quit)
+        workbench.asker.changed.connect(waiting.quit)
         start = time.process_time()
         workspace.document.change(changes, "")
-        workbench.run()
         while not asker.is_rough_current:
             if not workbench.answering:
-                raise RuntimeError(window.messages.label.text())
-            QApplication.processEvents()
-            time.sleep(0.02)
-        workbench.cancel()
+                raise RuntimeError(asker.obstacle)
+            waiting.exec()
         workspace.canvas.repaint()
-        return 1000 * (time.process_time() - start)
+        spent = time.process_time() - start
+        workbench.cancel()
+        return 1000 * spent
 
-    edits: dict[str, Callable[[int], dict[str, object]]] = {
-        "first answer": lambda _: {},
-        "move a base": lambda number: {"sources": [{"x": -23_700, "y": 154_300 + number}]},
-        "draw a fault": lambda number: {"zone": zone | {"top_km": number}},
-        "close a road": lambda number: {"close": [str(100 + number)]},
+    edits: dict[str, list[dict[str, object]]] = {
+        "the first base": [{"sources": [{"x": -17_700, "y": 115_700}]}],
+        "moving a base": [{"sources": [{"x": -23_700, "y": 154_300 + at}]} for at in range(3)],
+        "drawing a fault": [{"zone": zone | {"top_km": at}} for at in range(3)],
+        "closing a road": [{"close": [str(100 + at)]} for at in range(3)],
     }
-    for name, edit in edits.items():
-        times = []
-        for number in range(3 if edit(0) else 1):
-            times.append(answer_roughly(edit(number)))
-            while any(each.name.endswith("(_work)") for each in threading.enumerate()):
-                settle(window)
-                time.sleep(0.05)
-        show(f"Rough answer on Noto, {name}", times, 1000)
+    for name, changes in edits.items():
+        show(f"Rough answer on Noto: {name}", [*map(answer_roughly, changes)], 1000)
 
 
 def main() -> None:

@@ -14,6 +14,7 @@ from ..options.common import NetworkOptions
 from ..options.damage_options import ScenarioOptions
 from ..options.edit_options import EditOptions
 from ..options.exit_options import ExitOptions
+from ..options.water_options import HydraulicOptions
 from ..reading.encoding import fall_back_on
 from ..results.delivery_note import point_to_delivery
 from ..results.edge import show_exits, warn_of_edge
@@ -79,11 +80,12 @@ def _answer(
         before = analysis.run(network, options.without_edits(), notes, progress)
         result.summary["without_edits"] = before.summary
         result.sentences.insert(0, tr("Without your changes: {headline}", headline=before.headline))
-    if analysis.counts_connected and "delivered_water" not in result.summary:
+    solves_flow = isinstance(options, HydraulicOptions) and options.has_open_leaks
+    if analysis.counts_connected and not solves_flow:
         point_to_delivery(network, options, notes)
     if network.outside:
         show_exits(result, network, notes)
-    elif analysis.depends_on_edge:
+    elif analysis.depends_on_edge and not is_rough():
         warn_of_edge(result, network, notes)
     return result
 

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ...reliability.arrays import Floats, Ints
 from ..network.model import Network
+from ..support.memory import remembered
 
 _MOST_EXTRA = 200_000
 """Points beyond one a link. On a longer network they stand farther apart."""
@@ -25,6 +26,7 @@ class SamplePoints:
     along: Floats
 
     @classmethod
+    @remembered
     def of(cls, network: Network, nodes: Ints, *, spacing_m: float) -> SamplePoints:
         length, nodes = shapely.length(network.shapes), np.unique(nodes)
         spacing_m = max(spacing_m, length.sum() / _MOST_EXTRA)

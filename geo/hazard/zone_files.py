@@ -19,6 +19,7 @@ from ..reading.table import Table
 from ..reading.vector import read_vector
 from ..support.errors import InputError
 from ..support.language import tr
+from ..support.memory import remembered
 from ..support.notes import SLIGHT, Notes, name_some
 from ..support.text import fold, suggest
 from .coefficients import load_models, read_builtin
@@ -154,6 +155,7 @@ def _bring_in(
     return placed, shapely.get_coordinates(placed)
 
 
+@remembered
 def read_faults(given: Path, notes: Notes) -> Features:
     return read_vector(given, prefer="LineString", notes=notes).drop_shapeless(notes)
 

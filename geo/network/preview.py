@@ -92,8 +92,8 @@ def caution_about(settings: Mapping[str, Any]) -> str:
     if settings.get("damage_rate") != _EARLIER_PLACEHOLDER:
         return ""
     return tr(
-        "{rate:g} breaks per km is only a value to start with. Before relying on a result, "
-        "replace it with an earthquake and a damage model, or with your own estimate.",
+        "{rate:g} breaks per km may be only a value to start with, since Quakeline 0.1 wrote it into "
+        "every new study. Unless it is your own estimate, replace it with an earthquake and a damage model.",
         rate=_EARLIER_PLACEHOLDER,
     )
 

@@ -18,6 +18,7 @@ from pyproj.exceptions import ProjError
 from ...reliability.arrays import Floats
 from ..support.errors import InputError
 from ..support.language import tr
+from ..support.memory import remembered
 from ..support.notes import GRAVE, SLIGHT, UNKNOWN, Notes
 from .crs import (
     JGD2000,
@@ -69,6 +70,7 @@ class Shift:
         return xy
 
 
+@remembered
 def find_shift(network: CRS, other: CRS, place: Place, *, origin: str, notes: Notes) -> Shift:
     """The way from the network's system to that of the file `origin`, as it holds near `place`."""
     ours, theirs = identify(network, place), identify(other, place)

@@ -15,6 +15,7 @@ from ..network.polylines import Lines
 from ..options.common import NetworkOptions
 from ..reading.projection import Projection
 from ..reading.table import Table
+from ..support.memory import remembered
 from ..support.notes import Notes
 from ..support.text import tidy
 
@@ -38,6 +39,7 @@ class NamedShapes:
     """Whether the names are ids, which may outlast a redrawing, rather than positions."""
 
     @classmethod
+    @remembered
     def read(cls, options: NetworkOptions) -> NamedShapes:
         """Measure the lines as drawn, so that no setting of the joins has a say."""
         if is_epanet(options):

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
+from threading import RLock
 from typing import Any, ParamSpec, TypeVar, cast
 
 from .language import get_language
@@ -27,6 +28,8 @@ class Memory:
     def __init__(self) -> None:
         self._stamps: dict[Path, object] = {}
         self._kept: dict[object, deque[tuple[object, Any, Notes]]] = defaultdict(deque)
+        self._working = RLock()
+        """A run waits for what another thread is working out, instead of repeating it."""
 
     def checked(self, stamps: Mapping[Path, object]) -> Memory:
         """This one or, if any of these files differs from when it was last seen, an empty one."""
@@ -47,12 +50,12 @@ class Memory:
     def recall(
         self, function: object, key: object, work: Callable[[Notes], _T]
     ) -> tuple[_T, Notes]:
-        kept = self._kept[function]
-        entry = next((each for each in list(kept) if each[0] == key), None)
-        if entry is None:
-            entry = key, work(notes := Notes()), notes
-        others = [each for each in list(kept) if each is not entry]
-        self._kept[function] = deque([*others, entry], maxlen=_KEPT)
+        with self._working:
+            entry = next((each for each in self._kept[function] if each[0] == key), None)
+            if entry is None:
+                entry = key, work(notes := Notes()), notes
+            others = [each for each in self._kept[function] if each is not entry]
+            self._kept[function] = deque([*others, entry], maxlen=_KEPT)
         return entry[1:]
 
 

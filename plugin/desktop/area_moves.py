@@ -16,8 +16,8 @@ from .workbench import Workbench
 
 def find_areas(workbench: Workbench) -> Areas | None:
     """Those of the present answer, unless it is out of date."""
-    answer = workbench.answer()
-    detail = answer.result.detail if answer and workbench.is_current(answer) else None
+    answer = workbench.current_answer()
+    detail = answer.result.detail if answer else None
     return detail if isinstance(detail, Areas) else None
 
 

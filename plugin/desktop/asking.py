@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +14,8 @@ from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from ...reliability.progress import Progress
 from .answer import Answer
-from .questions import Question
+from .background_worker import BackgroundWorker
+from .questions import FIRST_COMMAND, Question
 from .signatures import Signature, sign_answer
 
 if TYPE_CHECKING:
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
 ROUGH_SAMPLES = 64
 _QUICK_DRAWS = 5_000_000
 """With fewer links times samples than this, the full answer comes about as soon as a rough one."""
+_PAINTING_S = 0.25
+"""The rough answer has Python to itself for so long, to be painted."""
 
 
 class _Asking(NamedTuple):
@@ -41,6 +46,9 @@ class Asker(QObject):
         self._rough: tuple[_Asking, Answer] | None = None
         self._given_up: tuple[_Asking, InputError | None] | None = None
         """What failed or was cancelled, and so is not tried again unasked."""
+        self._rehearsed: _Asking | None = None
+        self._rehearsal = BackgroundWorker(self)
+        workbench.workers.append(self._rehearsal)  # Its mistakes are the real answer's to tell.
         workbench.running.busy_changed.connect(self._notice_end)
 
     @property
@@ -83,8 +91,7 @@ class Asker(QObject):
             return
         if self._asked and self._on_request and not self.answering:
             return  # What was asked for goes first.
-        answer = workbench.answer()
-        is_answered = bool(answer and workbench.is_current(answer))
+        is_answered = workbench.current_answer() is not None
         is_given_up = self._given_up is not None and self._given_up[0] == asking
         if not (is_answered or is_given_up or workbench.find_missing()):
             self._on_request = False
@@ -94,14 +101,30 @@ class Asker(QObject):
             workbench.running.cancel()
         if is_answered:
             self._document.hold(asking.question)
+        elif not (self._asked or is_given_up):
+            self._rehearse(asking)
 
     @property
     def _present(self) -> _Asking:
         question = self._document.question
         return _Asking(question, sign_answer(question, self._document.settings()))
 
+    def _rehearse(self, asking: _Asking) -> None:
+        """Answer roughly, for nobody, while the bases are being chosen.
+
+        That loads the code, places the people and lays out the shaking, so the first answer that
+        is wanted comes as soon as later ones.
+        """
+        if asking != self._rehearsed and asking.question.command == FIRST_COMMAND:
+            self._rehearsed = asking
+            with suppress(InputError):
+                if self._is_slow():
+                    work = self._workbench.prepare(asking.question, samples=ROUGH_SAMPLES)
+                    self._rehearsal.start(work, lambda _: None)
+
     def _start(self, asking: _Asking) -> None:
         workbench = self._workbench
+        self._rehearsal.cancel()
         keep: Callable[[_Asking, Answer], None]
         try:
             work, keep = workbench.prepare(asking.question), self._keep
@@ -147,7 +170,13 @@ class Asker(QObject):
         self, refine: Callable[[Progress], Answer], asking: _Asking, answer: Answer
     ) -> None:
         self._rough = asking, answer
-        self._work(asking, refine, self._keep)
+
+        def refine_later(progress: Progress) -> Answer:
+            time.sleep(_PAINTING_S)
+            progress.check()
+            return refine(progress)
+
+        self._work(asking, refine_later, self._keep)
         self._workbench.follow()
 
     def _keep(self, asking: _Asking, answer: Answer) -> None:

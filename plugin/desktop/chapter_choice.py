@@ -49,7 +49,7 @@ class ChapterChoice(QDialog):
         for item, question in self._rows():
             if question in self._ready:
                 continue
-            answer, title = self._workbench.find_exportable(question), self._name(question)
+            answer, title = self._workbench.current_answer(question), self._name(question)
             item.setText(title if answer else tr("{title} (no up-to-date result)", title=title))
             item.setCheckState(Qt.CheckState.Checked if answer else Qt.CheckState.Unchecked)
             enabled = Qt.ItemFlag.ItemIsEnabled

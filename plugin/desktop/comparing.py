@@ -69,12 +69,12 @@ class ComparisonDialog(QDialog):
     def _ask(self) -> None:
         pair = [self._scenarios[choice.currentIndex()] for choice in self.choices]
         self._clear(tr("Working…"))
-        missing = [each for each in pair if not self._workbench.find_exportable(each)]
+        missing = [each for each in pair if not self._workbench.current_answer(each)]
         self._workbench.answer_each(missing, lambda: self._show(pair))
         self._show(pair)
 
     def _show(self, pair: list[Question]) -> None:
-        first, second = map(self._workbench.find_exportable, pair)
+        first, second = map(self._workbench.current_answer, pair)
         if not (first and second):
             return
         try:

@@ -47,8 +47,7 @@ class Exporter(QObject):
         self.comparison: ComparisonDialog | None = None
 
     def export_layers(self) -> None:
-        answer = self._workbench.answer()
-        if answer and self._workbench.is_current(answer):
+        if answer := self._workbench.current_answer():
             self._export_result(self._prepare(answer))
         else:
             self._refuse()
@@ -123,7 +122,7 @@ class Exporter(QObject):
         if set(document.held_questions) - {document.question}:
             dialog = ChapterChoice(workbench, title.rstrip("…"), self._context.canvas)
             chosen = dialog.chosen if dialog.exec() else []
-        answers = {each.name: workbench.find_exportable(each) for each in chosen}
+        answers = {each.name: workbench.current_answer(each) for each in chosen}
         if not all(answers.values()):
             self._refuse()
             return {}

@@ -36,12 +36,13 @@ def edit_layers(network: Network, settings: Settings) -> list[Layer]:
         with suppress(InputError):  # Running the analysis reports a faulty edit.
             ids = list(EditOptions.read_one(name, settings[name]))
             change[network.links_of(among_features(ids, network.feature_ids))] = name
-    if not change.any():
+    if not len(links := np.flatnonzero(change != "")):
         return []
     title, labels = tr("My changes"), {name: tr(label) for name, label in _EDITS.items()}
     colours = (PALETTE[2], "#000000", PALETTE[4])
     style = style_categories("change", title, labels, colours=colours, weight=2.6)
-    return [Layer("my_changes", title, network.link_frame(change=change)[change != ""], style)]
+    features = network.keep_links(links).link_frame(change=change[links]).assign(link=links)
+    return [Layer("my_changes", title, features, style)]
 
 
 def site_layers(workbench: Workbench, role: Literal["sources", "demands"]) -> list[Layer]:

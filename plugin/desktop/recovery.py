@@ -13,11 +13,13 @@ from pathlib import Path
 from qtpy.QtCore import QLockFile, QObject, QTimer
 
 from ...geo.study.schema import Fingerprints, Study
+from ...geo.support.memory import Memory
 from ...geo.support.notes import Notes
 from .background_worker import BackgroundWorker
 from .document import Document
 
-_DELAY_MS = 500
+_DELAY_MS = 1200
+"""Long enough for an edit's rough answer to come first."""
 
 
 class Recovery(QObject):
@@ -32,7 +34,7 @@ class Recovery(QObject):
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._record_then_write)
-        self.worker = BackgroundWorker(self)
+        self.worker, self._memory = BackgroundWorker(self), Memory()
 
     def watch(self, document: Document) -> None:
         self._document = document
@@ -42,15 +44,21 @@ class Recovery(QObject):
     def _record_then_write(self) -> None:
         """Fingerprinting newly edited features reads their layer, so it is done off this thread."""
         from ...geo.study.feature_matching import record_features
+        from .signatures import stamp_networks
 
         if self._document:
             study, copy = self._document.study, deepcopy(self._document.study)
+            self._memory = memory = self._memory.checked(stamp_networks(study))
+
+            def record(_progress: object) -> None:
+                with memory.in_use():
+                    record_features(copy)
 
             def keep(_outcome: None) -> None:
                 study.fingerprints = copy.fingerprints
                 self.write()
 
-            self.worker.start(lambda _: record_features(copy), keep)
+            self.worker.start(record, keep)
 
     def write(self) -> None:
         if not (self._document and self._document.modified):

@@ -11,6 +11,7 @@ from ...geo.results.result import Layer
 from ...geo.results.styles import style_intensity
 from ...geo.study.schema import Settings
 from ...geo.support.language import tr
+from ...geo.support.memory import Memory
 from ...geo.support.notes import Notes
 from .lookup import Lookup
 from .signatures import sign
@@ -29,13 +30,15 @@ class Shaking(Lookup[Layer]):
         settings = {name: value for name, value in scenario.items() if name in known}
         if network is None:
             return None
-        self.follow((network, sign(settings)), partial(_draw, network, settings))
+        memory = self._workbench.find_memory(settings)
+        self.follow((network, sign(settings)), partial(_draw, network, settings, memory))
         return self.value
 
 
-def _draw(network: Network, settings: Settings) -> Layer | None:
+def _draw(network: Network, settings: Settings, memory: Memory) -> Layer | None:
     options, notes = DamageOptions.read(settings), Notes()
-    medians = read_medians(load_scenario(network, options, notes), options, notes)
+    with memory.in_use():
+        medians = read_medians(load_scenario(network, options, notes), options, notes)
     if not medians:
         return None
     style = style_intensity("jma", tr("Median JMA intensity"))

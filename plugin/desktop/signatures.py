@@ -21,8 +21,9 @@ def sign(settings: Settings) -> Signature:
     return settings, [stamp for path in list_inputs(settings) for stamp in _stamp(path)]
 
 
-def stamp_inputs(settings: Settings) -> dict[Path, Stamps]:
-    return {path: _stamp(path) for path in list_inputs(settings)}
+def stamp_inputs(settings: Settings) -> dict[Path, object]:
+    """Whatever decides what is read from each file."""
+    return {path: (_stamp(path), settings.get("encoding")) for path in list_inputs(settings)}
 
 
 def sign_answer(question: Question, settings: Settings) -> Signature:
@@ -64,6 +65,14 @@ def list_inputs(settings: Settings) -> list[Path]:
     return list_named_files(settings) + nested
 
 
+def stamp_networks(study: Study) -> dict[Path, Stamps]:
+    return {
+        path: _stamp(path)
+        for settings in (*study.inputs.values(), *study.analyses)
+        for path in list_named_files(keep_network_settings(settings))
+    }
+
+
 class NetworkWatch:
     """Watches the files of all a study's networks, and not only of the one in sight."""
 
@@ -72,11 +81,7 @@ class NetworkWatch:
 
     def notice_change(self, study: Study) -> bool:
         """Whether any differs from when it was last looked at."""
-        now = {
-            path: _stamp(path)
-            for settings in (*study.inputs.values(), *study.analyses)
-            for path in list_named_files(keep_network_settings(settings))
-        }
+        now = stamp_networks(study)
         changed = any(self._seen.get(path, stamps) != stamps for path, stamps in now.items())
         self._seen |= now
         return changed

@@ -57,6 +57,7 @@ def relink(study: Study, lost: Path, found: Path) -> None:
             return text if is_missing(moved) else str(moved)
         return text
 
+    study.overlays = [each | {"file": move(each["file"])} for each in study.overlays]
     parameters = list_parameters()
     # A fingerprint's layer moves too, or the new path would pass for another layer on purpose.
     layers = [prints.layer for prints in study.fingerprints.values() if prints.layer]

@@ -100,7 +100,7 @@ class Workbench(QObject):
     def is_current(self, answer: Answer, question: Question | None = None) -> bool:
         return answer.signature == self.sign(question or self.document.question)
 
-    def find_exportable(self, question: Question) -> Answer | None:
+    def current_answer(self, question: Question | None = None) -> Answer | None:
         """The question's answer, if it is up to date."""
         answer = self.answer(question)
         return answer if answer and self.is_current(answer, question) else None
@@ -124,8 +124,7 @@ class Workbench(QObject):
 
     def answer_to_show(self) -> Answer | None:
         """Or a rough one while it is the latest. That is never current, so it is never exported."""
-        answer = self.answer()
-        return answer if answer and self.is_current(answer) else self.asker.rough or answer
+        return self.current_answer() or self.asker.rough or self.answer()
 
     def find_missing(self) -> str:
         return find_missing(self.document, self.network) if self.network else ""
@@ -151,8 +150,7 @@ class Workbench(QObject):
             settings["samples"] = samples
         options = question.analysis.options.read(settings)
         signature = sign_answer(question, settings)
-        self._memory = memory = self._memory.checked(stamp_inputs(settings))
-        loaded = self._find_network(_sign_network(settings))
+        memory, loaded = self.find_memory(settings), self._find_network(_sign_network(settings))
 
         def work(progress: Progress) -> Answer:
             network = loaded or _load(settings, progress)
@@ -163,6 +161,11 @@ class Workbench(QObject):
             return Answer(result, options, network, signature)
 
         return explaining_compiler(work)
+
+    def find_memory(self, settings: Settings) -> Memory:
+        """What earlier work has left, unless a file of these settings has changed since."""
+        self._memory = self._memory.checked(stamp_inputs(settings))
+        return self._memory
 
     def keep(self, question: Question, answer: Answer) -> None:
         self._answers[question].append(answer)
@@ -182,8 +185,7 @@ class Workbench(QObject):
         if self.network:
             self.sites.follow(self.network, settings)
         self.asker.follow()
-        answer = self.answer_to_show()
-        is_current = bool(answer and self.is_current(answer))
+        answer, is_current = self.answer_to_show(), self.current_answer() is not None
         shown = (self.document.question, answer, is_current, self.asker.is_rough_current)
         if shown != self._shown:
             self._shown = shown

@@ -14,6 +14,7 @@ from ...results.naming import name_road_class
 from ...results.result import MapView, Result, Sheet
 from ...results.styles import style_risk
 from ...support.language import tr
+from ...support.memory import remembered
 
 
 def find_road_chances(supply: Supply, tally: Tally) -> dict[str, Floats]:
@@ -57,6 +58,7 @@ def add_roads(result: Result, network: Network) -> None:
     result.sheets.append(Sheet.of("routes", tr("Kilometres cut off, by route"), columns))
 
 
+@remembered
 def _name_routes(network: Network) -> np.ndarray:
     """Links without a name are gathered by their class."""
     table = network.table

@@ -119,8 +119,7 @@ class QuestionPanel(QWidget):
         self._look_for_lost_file()
 
     def _follow_answer(self) -> None:
-        answer = self._workbench.answer()
-        self.report_button.setEnabled(bool(answer and self._workbench.is_current(answer)))
+        self.report_button.setEnabled(self._workbench.current_answer() is not None)
 
     def _look_for_lost_file(self) -> None:
         files = list_named_files(self._document.settings())

@@ -97,8 +97,7 @@ class SiteTool(Tool):
             painter.setPen(make_pen(ACCENT, 2))
             painter.drawEllipse(QPointF(*pixels[self._chosen]), 13, 13)
         # A result colours the sites itself.
-        answer = self.presenter.answer
-        is_coloured = answer and self.workbench.is_current(answer) and not self.presenter.passing
+        is_coloured = self.workbench.current_answer() and not self.presenter.passing
         if self.in_hand or not is_coloured:
             if self._role == "sources":
                 paint_points(painter, pixels, Swatch("", SOURCE_COLOUR, 1.9), "triangle")

@@ -26,11 +26,12 @@ from quakeline.geo.results.restyling import SCHEMES, restyle_layer, restyle_resu
 from quakeline.geo.results.result import Layer, Sheet
 from quakeline.geo.results.styles import style_ranges, style_ranks
 from quakeline.geo.study.file import read_study
+from quakeline.geo.study.schema import Study
 from quakeline.geo.study.study_runner import run_study_file
 from quakeline.geo.support.errors import InputError
 from quakeline.geo.support.notes import Notes
 from quakeline.plugin.desktop.map.scene import Pick
-from quakeline.plugin.desktop.study_files import save_file
+from quakeline.plugin.desktop.study_files import relink, save_file
 from quakeline.reliability.progress import Progress
 
 from support.files import write_shapes
@@ -312,3 +313,12 @@ def test_loaded_shelters_stay_under_an_answer_without_them(town):
     scene = town.canvas.scene
     scene.show_layers([scene.find_links().layer])
     assert [each.layer.name for each in scene.painted] == ["network", "demands"]
+
+
+def test_an_overlay_that_moved_with_the_network_is_found_with_it(street):
+    coast = write_shapes(street.with_name("coast.gpkg"), ["0 50,5000 50"])
+    old = street.parent / "old"
+    study = Study("Town", {"roads": {"network": str(old / street.name)}})
+    study.overlays = [{"file": str(old / coast.name), "hidden": True}]
+    relink(study, old / street.name, street)
+    assert study.overlays == [{"file": str(coast), "hidden": True}]

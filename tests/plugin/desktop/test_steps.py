@@ -3,6 +3,7 @@
 import re
 import threading
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from quakeline.geo import analyse, run_study
 from quakeline.geo.analyses import list_analyses
 from quakeline.geo.analyses.setting_names import name_settings
 from quakeline.geo.options.base import OptionError
+from quakeline.geo.reading import points
 from quakeline.geo.study.schema import list_parameters
 from quakeline.geo.support.language import set_language
 from quakeline.plugin.desktop import asking, workbench
@@ -299,3 +301,30 @@ def test_no_message_names_a_flag_or_a_models_key():
         assert not re.search("--[a-z]", name_settings(parameter.help))
     message = explain(OptionError("fragility", "Say hazus or lognormal with --median."))
     assert "hazus" not in message and "“Hazus pipe repair rate”" in message
+
+
+def test_the_people_are_placed_while_the_first_base_is_awaited(
+    launch, street, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(asking, "_QUICK_DRAWS", 0)
+    reading = Mock(wraps=points._read_file)
+    homes = write_shapes(tmp_path / "homes.gpkg", ["POINT(1000 0)"], people=[10])
+    planner = launch(live=True)
+    planner.open(street, survival=0.9)
+    planner.document.change({"demands": str(homes), "weight": "people"}, "")
+    planner.wait()
+    assert planner.workbench.answer_to_show() is None
+    assert "bases in step 3" in planner.answer.sentences.text()
+    monkeypatch.setattr(points, "_read_file", reading)
+    planner.document.change({"sources": [{"x": 0, "y": 0}]}, "")
+    planner.wait()
+    assert planner.result.summary["expected_cut_off"] == pytest.approx(1, abs=0.1)
+    assert not reading.called
+
+
+def test_another_encoding_reads_the_places_again(based, tmp_path):
+    homes = tmp_path / "homes.csv"
+    homes.write_bytes("name,x,y\nМир,1000,0\n".encode("cp1251"))
+    for encoding, name in (("cp1252", "Ìèð"), ("cp1251", "Мир")):
+        based.document.change({"demands": str(homes), "encoding": encoding}, "")
+        assert list(based.run().layer("demands").features["site"]) == [name]
