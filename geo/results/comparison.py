@@ -58,6 +58,7 @@ def compare(first: Result, second: Result, names: tuple[str, str]) -> Result:
     below = tuple(f"first_{each.name}" for each in shown[0][: shown[0].index(one)])
     maps.insert(0, MapView("difference", difference.title, (*below, difference.name), faint=below))
     changed = difference.features["differs"].to_numpy()
+    earthquakes = dict.fromkeys(each.subject.earthquake for each in (first, second))
     return replace(
         second,
         headline=tr(
@@ -68,10 +69,9 @@ def compare(first: Result, second: Result, names: tuple[str, str]) -> Result:
             total=len(changed),
         ),
         exact=first.exact and second.exact,
+        subject=replace(second.subject, earthquake=" / ".join(filter(None, earthquakes))),
         summary={"first": first.summary, "second": second.summary},
-        sentences=[
-            f"{name}: {each.headline}" for name, each in zip(names, (first, second), strict=True)
-        ],
+        sentences=[*map(_introduce, names, (first, second))],
         layers=[difference, *layers],
         sheets=[],
         charts=[],
@@ -79,6 +79,14 @@ def compare(first: Result, second: Result, names: tuple[str, str]) -> Result:
         detail=None,
         notes=notes,
         inputs=[*first.inputs, *second.inputs],
+    )
+
+
+def _introduce(name: str, result: Result) -> str:
+    """A scenario's name need not say which earthquake it is."""
+    earthquake = result.subject.earthquake
+    return (
+        f"{name} ({earthquake}): {result.headline}" if earthquake else f"{name}: {result.headline}"
     )
 
 
@@ -157,15 +165,16 @@ def _read_error(layer: Layer, field: str) -> Floats:
 
 
 def _style_change(style: Ranges, change: Floats) -> Ranges:
-    largest = np.nanmax(np.abs(change), initial=0)
-    large = choose_breaks(largest)[-2]
+    sizes = np.abs(change[np.nan_to_num(change) != 0])
+    # The heavy colours must show where to look, whatever a few extreme features do.
+    large = choose_breaks(np.quantile(sizes, 0.9) if len(sizes) else 0)[-1]
     text = format_percent(large) if style.is_in_percent else f"{large:,.10g}"
     colours = (*_BETTER, NEUTRAL, *_WORSE)[:: -1 if style.low_is_bad else 1]
     labels = (
         tr("falls by over {value}", value=text),
-        tr("falls by less"),
+        tr("falls by up to {value}", value=text),
         tr("no clear difference"),
-        tr("rises by less"),
+        tr("rises by up to {value}", value=text),
         tr("rises by over {value}", value=text),
     )
     swatches = map(Swatch, labels, colours, (2, 1.3, 0.7, 1.3, 2))

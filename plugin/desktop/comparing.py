@@ -9,6 +9,7 @@ from ...geo.results.result import Result
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from .map.canvas import MapCanvas
+from .map.legend_strip import LegendStrip
 from .map.scene import Scene
 from .map.viewport import bounds_of
 from .messages import explain
@@ -20,16 +21,16 @@ _VIEWS = ("first", "second", "difference")
 
 
 def list_scenarios(workbench: Workbench) -> list[Question]:
-    """The present question, wherever the study asks it of the same lines."""
+    """The present question, wherever the study asks it of the same lines. The one in sight is last."""
     document = workbench.document
 
     def describe(question: Question) -> tuple[object, ...]:
         settings = document.settings(question)
         return question.command, settings.get("network"), settings.get("layer")
 
-    return [
-        each for each in document.held_questions if describe(each) == describe(document.question)
-    ]
+    present = document.question
+    alike = [each for each in document.held_questions if describe(each) == describe(present)]
+    return sorted(alike, key=lambda each: each == present)
 
 
 class ComparisonDialog(QDialog):
@@ -41,9 +42,9 @@ class ComparisonDialog(QDialog):
         super().__init__(parent)
         self._workbench, self._scenarios = workbench, list_scenarios(workbench)
         self.compared: Result | None = None
-        self.choices, self.captions = [Choice(20), Choice(20)], [make_caption(4) for _ in _VIEWS]
+        self.choices, self.captions = [Choice(20), Choice(20)], [make_caption(6) for _ in _VIEWS]
         self.canvases = [MapCanvas(Scene(self)) for _ in _VIEWS]
-        for position, choice in enumerate(self.choices):
+        for position, choice in enumerate(self.choices, len(self._scenarios) - 2):
             choice.addItems([self._name(each) for each in self._scenarios])
             choice.setCurrentIndex(position)
             choice.activated.connect(self._ask)
@@ -53,18 +54,22 @@ class ComparisonDialog(QDialog):
             tr("Export…"), lambda: export(self.compared) if self.compared else None
         )
         heads = [*self.choices, make_label(tr("Difference"))]
-        columns = map(in_column, heads, self.canvases, self.captions)
+        heads[-1].setFixedHeight(heads[0].sizeHint().height())
+        self.legends = [LegendStrip(each.scene) for each in self.canvases]
+        columns = map(in_column, heads, self.canvases, self.legends, self.captions)
         buttons = in_row(
             None, self.export_button, make_button(tr("Close the comparison"), self.reject)
         )
         self.setLayout(in_column(in_row(*map(as_widget, columns)), buttons, margin=8))
         self.setWindowTitle(tr("Compare scenarios"))
-        self.resize(1320, 640)
+        self.resize(1320, 690)
         self._ask()
 
     def _name(self, question: Question) -> str:
+        if question == self._workbench.document.question and not question.is_scenario:
+            return tr("Present settings")
         is_alone = sum(each.inputs == question.inputs for each in self._scenarios) == 1
-        return question.inputs if is_alone else question.name
+        return question.inputs if is_alone and not question.is_scenario else question.name
 
     def _ask(self) -> None:
         pair = [self._scenarios[choice.currentIndex()] for choice in self.choices]

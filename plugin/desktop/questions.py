@@ -22,6 +22,11 @@ class Question:
     name: str
 
     @property
+    def is_scenario(self) -> bool:
+        """Whether it was kept under a name, with a copy of the inputs."""
+        return self.inputs.endswith(f" ({self.name})")
+
+    @property
     def analysis(self) -> Analysis:
         return find_analysis(self.command)
 
@@ -100,8 +105,8 @@ def keep_scenario(study: Study, question: Question, wanted: str) -> None:
 def remove(study: Study, question: Question) -> None:
     """Take a question out. A scenario's inputs go with it, unless something else needs them."""
     study.analyses = [entry for entry in study.analyses if _question_of(entry) != question]
-    is_scenario = question.inputs.endswith(f" ({question.name})") and len(study.inputs) > 1
-    if is_scenario and all(each.inputs != question.inputs for each in list_held(study)):
+    has_own_inputs = question.is_scenario and len(study.inputs) > 1
+    if has_own_inputs and all(each.inputs != question.inputs for each in list_held(study)):
         del study.inputs[question.inputs]
         study.fingerprints.pop(question.inputs, None)
 

@@ -11,6 +11,7 @@ from qtpy.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from ....geo.results.legend import list_legend
 from ....geo.results.numbered_marks import is_numbered
+from ....geo.results.restyling import is_scale
 from ....geo.results.result import Layer
 from ....geo.results.styles import Swatch
 from ....reliability.arrays import Floats, Ints
@@ -108,8 +109,13 @@ class Drawing:
                 paint_points(painter, chosen[:, 0], shrunk, self.layer.marker)
             else:
                 width = _LINE_PX * swatch.weight
-                crowded = len(pixels) > _CROWDED and len(chosen) > _CROWDED / 10
-                paint_segments(painter, chosen, make_pen(swatch.colour, 0 if crowded else width))
+                if len(pixels) > _CROWDED and len(chosen) > _CROWDED / 10:
+                    width = 0  # A hairline is many times quicker.
+                elif len(pixels) > _CROWDED and is_scale(self.layer.style):
+                    width = min(
+                        width, _LINE_PX
+                    )  # Or a rare class would outweigh a worse, common one.
+                paint_segments(painter, chosen, make_pen(swatch.colour, width))
 
     def paint_highlight(
         self, painter: QPainter, view: Viewport, rows: Ints, colour: QColor

@@ -27,6 +27,8 @@ from .control_list import CONTROLS
 
 _BESIDE_HEADLINE = 2
 """More warnings would push the choice of map out of sight."""
+_ABOVE_CHART = 2
+"""The sentences that page 1 of a report gives, which name the places."""
 
 
 class AnswerPanel(QWidget):
@@ -39,8 +41,8 @@ class AnswerPanel(QWidget):
         self._shown_for = workbench.document.question
         self.stale = make_label(role="caution")
         self.headline, self.sentences = make_label(role="headline"), make_label()
-        self.notes = make_label()
-        for label in (self.headline, self.sentences, self.notes):
+        self.findings, self.notes = make_label(), make_label()
+        for label in (self.headline, self.findings, self.sentences, self.notes):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.caution = make_label(role="caution")
         self.warnings_button = make_button("", self._scroll_to_notes, "caution")
@@ -80,6 +82,7 @@ class AnswerPanel(QWidget):
                 self.before,
                 *(each for each in self._controls if not each.under_chart),
                 self._choosers,
+                self.findings,
                 self.chart,
                 *(each for each in self._controls if each.under_chart),
             )
@@ -153,8 +156,12 @@ class AnswerPanel(QWidget):
     def _show_result(self, result: Result) -> None:
         self._hold(result)
         self.headline.setText(bind_figures(name_settings(result.headline)))
-        sentences = "\n\n".join([*result.sentences, result.certainty])
-        self.sentences.setText(bind_figures(name_settings(sentences)))
+        for label, sentences in (
+            (self.findings, result.sentences[:_ABOVE_CHART]),
+            (self.sentences, [*result.sentences[_ABOVE_CHART:], result.certainty]),
+        ):
+            label.setText(bind_figures(name_settings("\n\n".join(sentences))))
+        self.findings.setVisible(bool(result.sentences))
         groups = ((tr("Warnings"), result.warnings), (tr("Assumptions"), result.assumptions))
         lists = ["\n• ".join([f"\n{title}", *notes]) for title, notes in groups if notes]
         self.notes.setText(name_settings("\n".join(lists)))

@@ -94,8 +94,8 @@ def test_a_close_look_outlasts_the_fault_zone(zoned):
 
 def test_a_figure_is_never_separated_from_its_error(based):
     assert " ± " in based.run().sentences[0]
-    assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in based.answer.sentences.text()
-    assert " %" not in based.answer.sentences.text()
+    assert "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}" in based.answer.findings.text()
+    assert " %" not in based.answer.findings.text()
 
 
 def test_a_picture_of_one_rupture_has_the_zone_and_the_base_in_it(

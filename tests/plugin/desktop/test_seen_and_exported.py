@@ -134,8 +134,10 @@ def test_two_scenarios_are_compared(based, tmp_path):
     based.exporter.compare()
     dialog = based.exporter.comparison
     wait_until(lambda: dialog.compared)
-    rise = dialog.compared.to_geodataframe("difference")["change"].abs()
+    rise = dialog.compared.to_geodataframe("difference")["change"]
     assert rise[0] == approx((0.9 - 0.5) / 2, abs=0.02)
+    assert [each.currentText() for each in dialog.choices] == ["today", "Present settings"]
+    assert any("rises by" in each.text for each in dialog.legends[-1].entries)
     first, second, _ = (each.scene.visible[0].layer.style for each in dialog.canvases)
     assert first == second
     dialog.reject()
