@@ -24,6 +24,7 @@ from ..support.memory import is_rough
 from ..support.notes import Notes
 from ..support.version import program_version
 from . import Analysis
+from .finishing import finish_wording
 from .subject import choose_vocabulary, describe_subject
 
 RESULT_FORMAT = 1
@@ -46,12 +47,14 @@ def run_analysis(
         if not analysis.reports_topology_errors:
             warn_of(topology_errors_of(network), notes)
         result = _answer(analysis, network, options, notes, progress)
-        result.title, result.subject = tr(analysis.title), describe_subject(network, options)
+        result.title = tr(analysis.title)
+        result.subject = describe_subject(network, options, result.subject.changes)
 
     notes.adopt(result.notes)
     names = result.layer_names + result.table_names
     assert len(set(names)) == len(names), "in a GeoPackage, one would overwrite the other"
     result.notes, result.writer = notes, save_result
+    finish_wording(result)
     result.inputs = [*options.input_files(), *([study] if study else [])]
     if isinstance(options, ScenarioOptions):
         result.inputs += list_mode_files(options)

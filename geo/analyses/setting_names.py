@@ -25,6 +25,8 @@ _MODELS = {
 """The choices that are never ordinary words, and so are known without their flag."""
 _ENGLISH_CHOICES = {"crustal", "interface", "intraslab", "lognormal", "strike-slip"}
 """These are ordinary words in English alone."""
+_BUTTONS = {"--exits auto": later("They go on beyond it")}
+"""The settings that the window offers as a button, in other words than the form's."""
 
 
 def name_settings(message: str, keys: Mapping[str, str] | None = None) -> str:
@@ -41,6 +43,8 @@ def name_settings(message: str, keys: Mapping[str, str] | None = None) -> str:
             label, rest = tr(parameter.label), found["choice"] or ""
             if choice := _list_choices(parameter.flag).get(rest.strip()):
                 label, rest = f"{label}: {tr(choice)}", ""
+            if button := _BUTTONS.get(found[0]):
+                return tr("{button} (that is, {setting})", button=_quote(tr(button)), setting=label)
             return _quote(label) + rest
         if analysis := list_analyses().get(found["command"]):
             return _quote(tr(analysis.title))

@@ -9,15 +9,17 @@ from ..hazard.zone_files import load_segments, load_zone, name_faults
 from ..network.model import Network
 from ..network.road_tags import holds_pipes, read_road_classes
 from ..options.choices import name_choice
-from ..options.common import NetworkOptions
+from ..options.common import NamingOptions, NetworkOptions
 from ..options.edit_options import EditOptions
 from ..options.hazard_options import ZoneOptions
 from ..reading.paths import split_layer
-from ..results.result import Layer, Subject
+from ..results.naming import Gazetteer
+from ..results.result import Change, Layer, Subject
 from ..results.shared_layers import fault_layer
 from ..support.language import Vocabulary, tr
 from ..support.notes import Notes, name_some
 from ..support.text import name_intensity
+from .what_if import list_changes
 
 VOCABULARY_OF_MODEL: dict[str | None, Vocabulary] = {
     "road": "roads",
@@ -41,8 +43,20 @@ def choose_vocabulary(network: Network, options: NetworkOptions | None = None) -
     return "roads" if has_classes or getattr(options, "bridges", None) else "general"
 
 
-def describe_subject(network: Network, options: NetworkOptions) -> Subject:
-    """Call this after the analysis, which has told the user of anything amiss in these options."""
+def describe_subject(
+    network: Network, options: NetworkOptions, changes: tuple[Change, ...] = ()
+) -> Subject:
+    """Call this after the analysis, which has told the user of anything amiss in these options.
+
+    `changes` come from an analysis that knows more of them than the options tell.
+    """
+    if isinstance(options, EditOptions) and options.has_edits and not changes:
+        places = (
+            Gazetteer.load(network, options, Notes())
+            if isinstance(options, NamingOptions)
+            else None
+        )
+        changes = list_changes(network, options, places)
     earthquake, fault = _describe_given_damage(options), None
     if isinstance(options, ZoneOptions) and options.zone and getattr(options, "magnitude", None):
         earthquake, fault = _describe_fault(network, options)
@@ -52,6 +66,7 @@ def describe_subject(network: Network, options: NetworkOptions) -> Subject:
         fault,
         list_credits(network, options),
         is_what_if=isinstance(options, EditOptions) and options.has_edits,
+        changes=changes,
     )
 
 

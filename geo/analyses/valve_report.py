@@ -35,7 +35,8 @@ def add_valves(
     progress.stage(tr("Ranking places for new valves"))
     weight = _gather(network, supply, supply.demands, supply.weight * supply.servable)
     is_source = _gather(network, supply, supply.sources, np.ones(len(supply.sources))) > 0
-    _add_segments(result, network, segments, weight, unit)
+    is_assumed = bool(getattr(options, "valve_rule", None) and not getattr(options, "valves", None))
+    _add_segments(result, network, segments, weight, unit, is_assumed)
     ranked = rank_new_valves(
         segments,
         damage,
@@ -46,10 +47,14 @@ def add_valves(
         seed=options.seed,
         progress=progress,
     )
-    _add_ranking(result, network, ranked, unit)
-    result.maps.append(
-        MapView("valves", tr("Segments, and places for new valves"), ("segments", "new_valves"))
-    )
+    _add_ranking(result, network, ranked, unit, is_assumed)
+    title = _qualify(tr("Segments, and places for new valves"), is_assumed)
+    result.maps.insert(1, MapView("valves", title, ("segments", "new_valves")))
+
+
+def _qualify(title: str, is_assumed: bool) -> str:
+    """A map or a table may travel without the warning that a rule invented the valves."""
+    return tr("{title} (valves assumed, not the real ones)", title=title) if is_assumed else title
 
 
 def _gather(network: Network, supply: Supply, nodes: Ints, values: Floats) -> Floats:
@@ -62,7 +67,12 @@ def _gather(network: Network, supply: Supply, nodes: Ints, values: Floats) -> Fl
 
 
 def _add_segments(
-    result: Result, network: Network, segments: Segments, weight: Floats, unit: str
+    result: Result,
+    network: Network,
+    segments: Segments,
+    weight: Floats,
+    unit: str,
+    is_assumed: bool,
 ) -> None:
     of_link, inside = segments.of_link, network.is_inside
     held = np.bincount(segments.of_element, weight)[of_link]
@@ -78,17 +88,24 @@ def _add_segments(
     result.layers.append(Layer("segments", tr("Segments"), features, style, labels=labels))
     valves, count = int(segments.has_valve[inside].sum()), len(np.unique(of_link[inside]))
     result.summary |= {"valves": valves, "segments": count}
+    facts = {"valves": valves, "count": count, "km": length_km.max()}
     result.sentences.append(
         tr(
+            "Valves assumed by a rule: {valves:,}. Segments of pipe between them: {count:,}, the "
+            "longest {km:.3g} km.",
+            **facts,
+        )
+        if is_assumed
+        else tr(
             "Valves: {valves:,}. Segments of pipe between them: {count:,}, the longest {km:.3g} km.",
-            valves=valves,
-            count=count,
-            km=length_km.max(),
+            **facts,
         )
     )
 
 
-def _add_ranking(result: Result, network: Network, ranked: list[NewValve], unit: str) -> None:
+def _add_ranking(
+    result: Result, network: Network, ranked: list[NewValve], unit: str, is_assumed: bool
+) -> None:
     if not ranked:
         result.sentences.append(tr("In these damage states, no one new valve would have helped."))
         return
@@ -102,7 +119,7 @@ def _add_ranking(result: Result, network: Network, ranked: list[NewValve], unit:
         "node": (tr("At node"), nodes),
         **tabulate("saved", heading, saved),
     }
-    title = tr("Places for new valves")
+    title = _qualify(tr("Places for new valves"), is_assumed)
     result.sheets.append(Sheet.of("valve_ranking", title, columns))
 
     shapes = network.shapes[link]
@@ -124,6 +141,9 @@ def _add_ranking(result: Result, network: Network, ranked: list[NewValve], unit:
             unit=unit,
         )
     )
+    if is_assumed:
+        caveat = tr("That holds only for the assumed valves: there may be one there already.")
+        result.sentences[-1] += f" {caveat}"
     if ties := sum(each.high >= saved[0].value for each in saved[1:] if not each.exact):
         result.sentences.append(
             tr(

@@ -12,6 +12,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from ...reliability.arrays import Floats
+from ..reading.overlays import OPACITY, Picture
 from ..results.numbered_marks import ink_on, is_numbered, lay_out_marks
 from ..results.result import Layer
 from ..support.language import tr
@@ -21,6 +22,7 @@ from .map_symbols import fill_look, line_look, point_look
 from .theme import FRAME, INK, themed
 
 Bounds = tuple[float, float, float, float]
+DOTS_PER_INCH = 150
 _MARGIN, _LEAST_SPAN_M, _FINEST, _MARK_POINTS = 0.04, 10, 0.5, 14
 _SQUARE_POINTS_EACH = {"line": 25, "point": 450}
 
@@ -34,13 +36,13 @@ def draw_map(
     paper: str | Page = "A4",
     earthquake: str = "",
     credits: Sequence[str] = (),
-    overlays: Sequence[Layer] = (),
+    overlays: Sequence[Layer | Picture] = (),
     places: Sequence[Layer] = (),
 ) -> Figure:
     """Draw layers from the bottom up, on A4 or A3 turned to suit them.
 
     `bounds`, in projected metres, default to all of `layers`. `overlays`, such as boundaries or a
-    coastline, lie under them and do not widen the map. Of `places`, only the names are drawn.
+    scanned map, lie under them and do not widen the map. Of `places`, only the names are drawn.
     """
     if bounds is None:
         bounds = shapely.total_bounds(
@@ -50,6 +52,8 @@ def draw_map(
     span = np.ptp(corners, axis=0)
     span = span + 2 * _MARGIN * max(*span, _LEAST_SPAN_M)
     page = Page.of(paper, upright=span[1] > span[0]) if isinstance(paper, str) else paper
+    pictures = [each for each in overlays if isinstance(each, Picture)]
+    credits = [*dict.fromkeys(filter(None, [*credits, *(each.source.credit for each in pictures)]))]
     texts = (
         title,
         earthquake and tr("Earthquake: {name}", name=earthquake),
@@ -58,14 +62,20 @@ def draw_map(
     )
     with themed():
         in_sight = shapely.box(*_lay_out(page, layers, texts, span).view(corners).flat)
-        overlays = [each for each in overlays if each.features.intersects(in_sight).any()]
-        layout = _lay_out(page, [*overlays, *layers], texts, span)
+        under = [
+            each
+            for each in overlays
+            if isinstance(each, Layer) and each.features.intersects(in_sight).any()
+        ]
+        layout = _lay_out(page, [*under, *layers], texts, span)
         figure, axes, sheet = _add_axes(page, layout.surround, layout.height)
-        for layer in (*overlays, *layers):
+        for layer in (*under, *layers):
             _draw_layer(axes, layer, _choose_fineness(layer, layout, corners))
         view = layout.view(corners)
+        for picture in pictures:
+            _draw_picture(axes, picture, view)
         axes.set(xlim=view[:, 0], ylim=view[:, 1])
-        write_names(axes, [*reversed(layers), *overlays], places, _draw_marks(axes, layers))
+        write_names(axes, [*reversed(layers), *under], places, _draw_marks(axes, layers))
         layout.surround.draw(sheet, layout.height, layout.metres_per_point)
     return figure
 
@@ -123,6 +133,14 @@ def _add_axes(page: Page, surround: Surround, map_height: float) -> tuple[Figure
     sheet = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     sheet.set_axis_off()
     return figure, axes, sheet
+
+
+def _draw_picture(axes: Axes, picture: Picture, view: Floats) -> None:
+    (west, south), (east, north) = view
+    width, height = (round(each * DOTS_PER_INCH / axes.figure.dpi) for each in axes.bbox.size)
+    colours = picture.draw((west, south, east, north), width, height)
+    extent = (west, east, south, north)
+    axes.imshow(colours, extent=extent, aspect="auto", alpha=OPACITY, zorder=0)
 
 
 def _draw_layer(axes: Axes, layer: Layer, fineness: float) -> None:

@@ -7,16 +7,16 @@ from typing import BinaryIO
 
 from matplotlib.figure import Figure
 
+from ..reading.overlays import Picture
 from ..results.result import Layer, MapView, Result
+from ..results.terms import explain_terms
 from ..support.language import speaking_of, tr
 from ..support.notes import HARMLESS
 from .chart_drawing import draw_chart
-from .map_drawing import draw_map
+from .map_drawing import DOTS_PER_INCH, draw_map
 from .map_labels import holds_bases, list_names
 from .map_page import Page
 from .theme import find_japanese_fonts, themed
-
-DOTS_PER_INCH = 150
 
 
 def draw_pictures(result: Result, paper: str = "A4") -> Iterator[tuple[str, Figure]]:
@@ -25,7 +25,10 @@ def draw_pictures(result: Result, paper: str = "A4") -> Iterator[tuple[str, Figu
     for view in list_views(result):
         # The headline is about the main map, and could mislead under another.
         is_main = view is result.maps[0]
-        caption = f"{result.headline if is_main else f'{result.title}.'} {result.certainty}"
+        finding = result.say_plainly(result.headline) if is_main else f"{result.title}."
+        changes = [change.text for change in result.subject.changes]
+        caption = " ".join([finding, result.certainty, *explain_terms([finding])[:1]])
+        caption = " / ".join([*changes, caption])
         places = list_places(result) if is_main else []
         yield view.name, draw_view(result, view, paper, caption=caption, places=places)
     for chart in result.charts:
@@ -64,12 +67,14 @@ def draw_view(
     *,
     caption: str = "",
     places: Sequence[Layer] = (),
-    overlays: Sequence[Layer] = (),
+    overlays: Sequence[Layer | Picture] = (),
 ) -> Figure:
-    """One of a result's maps, with its earthquake, its fault and its credit."""
+    """One of a result's maps, with its earthquake, its fault, any changes tried and its credit."""
     layers, subject = result.layers_in(view), result.subject
     places = [layer for layer in places if layer.name not in view.layers]
     layers += filter(holds_bases, places)
+    layers += [layer for change in subject.changes for layer in change.layers]
+    overlays = [*subject.overlays, *overlays]
     if subject.fault and not any(layer.is_fault for layer in layers):
         overlays = [*overlays, subject.fault]
     with speaking_of(subject.vocabulary):

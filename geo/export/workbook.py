@@ -14,10 +14,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from ..results.naming import name_mode
 from ..results.result import Result, Sheet, gather_inputs
+from ..results.terms import explain_terms
 from ..support.language import speaking_of, tr
-from .shares import find_shares
+from .shares import find_counts, find_shares
 from .staging import staged
 from .theme import measure
 
@@ -43,10 +43,11 @@ def write_workbook(results: Mapping[str, Result], path: Path) -> None:
         with speaking_of(result.subject.vocabulary):
             lines = list(_describe(result))
             for sheet in result.sheets:
+                rows = sheet.worded_rows
                 for start in range(0, len(sheet.rows), _MOST_ROWS):
                     label = f"{number} {sheet.title}" if len(results) > 1 else sheet.title
                     page = book.create_sheet(_name_sheet(label, book.sheetnames))
-                    _fill(page, sheet, sheet.rows.iloc[start : start + _MOST_ROWS])
+                    _fill(page, sheet, rows.iloc[start : start + _MOST_ROWS])
                     lines.append((page.title, sheet.title))
         contents.append([_heading(contents, each) for each in (str(number), result.title_as(name))])
         for line in lines:
@@ -58,10 +59,14 @@ def write_workbook(results: Mapping[str, Result], path: Path) -> None:
 def _describe(result: Result) -> Iterator[tuple[str, str]]:
     if result.subject.earthquake:
         yield tr("Earthquake"), result.subject.earthquake
+    for change in result.subject.changes:
+        yield tr("Changes tried"), change.text
     label = tr("With the changes tried") if result.subject.is_what_if else tr("Result")
-    yield label, f"{result.headline} {result.certainty}"
+    yield label, f"{result.say_plainly(result.headline)} {result.certainty}"
+    for meaning in explain_terms([result.headline]):
+        yield tr("How to read it"), meaning
     for warning in result.grave_warnings:
-        yield tr("Warning"), warning
+        yield tr("Warning"), result.say_plainly(warning)
     for credit in result.subject.credits:
         yield tr("Credit"), credit
 
@@ -79,10 +84,8 @@ def _name_sheet(title: str, taken: list[str]) -> str:
 
 
 def _fill(page: Any, sheet: Sheet, rows: pd.DataFrame) -> None:
-    if sheet.name == "modes":
-        rows = rows.assign(mode=rows["mode"].map(name_mode))
-    shares = find_shares(sheet)
-    formats = ["0.00%" if name in shares else _choose_format(rows[name]) for name in rows]
+    fixed = dict.fromkeys(find_shares(sheet), "0.00%") | dict.fromkeys(find_counts(sheet), "#,##0")
+    formats = [fixed.get(name) or _choose_format(rows[name]) for name in rows]
     headings = [sheet.headings.get(name, name) for name in rows]
     for column, (name, heading) in enumerate(zip(rows, headings, strict=True), start=1):
         texts = [each for each in rows[name].head(_ROWS_MEASURED) if isinstance(each, str)]

@@ -18,6 +18,8 @@ from .projection import Projection
 from .vector import read_vector
 
 PICTURE_SUFFIXES = (*rasters.SUFFIXES, mbtiles.SUFFIX)
+OPACITY = 0.45
+"""Pictures are drawn pale, so that every class of risk shows against them."""
 _KNOTS = 33
 """So many places across a view are projected exactly, and the pixels between them by proportion."""
 

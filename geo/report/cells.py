@@ -7,6 +7,7 @@ import pandas as pd
 from ...reliability.estimates import Z95
 from ..results.formatting import format_chance_roughly
 from ..support.language import tr
+from ..support.text import format_amount
 
 _LEAST_PERCENT, _MOST_DECIMALS = 0.01, 3
 
@@ -41,6 +42,10 @@ def _bound(share: float, margin: float) -> str:
     if share < 0.5:
         return tr("less than {bound}", bound=f"{margin:g} %")
     return tr("more than {bound}", bound=f"{100 - margin:g} %")
+
+
+def print_count(count: float) -> str:
+    return "" if pd.isna(count) else format_amount(count, tr("people"))
 
 
 def print_number(value: float, error: float = 0.0) -> str:

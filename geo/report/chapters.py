@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..analyses import find_analysis
+from ..analyses.finishing import title_keys
 from ..analyses.setting_names import name_settings
 from ..export.pictures import list_views
-from ..results.result import Layer, Result, Sheet
+from ..results.result import Result
+from ..results.terms import explain_terms
 from ..support.language import Vocabulary, speaking_of, tr
 from ..support.notes import Notes
 from .figures import Picture
 from .run_settings import list_settings, uses_python, write_command, write_modes_file
+from .selection import choose_charts, choose_views
 from .tables import PrintedTable, print_tables
 
 _SIDE_BY_SIDE, _MOST_MAPS, _MOST_CHARTS = 3, 2, 2
@@ -46,10 +49,8 @@ class Chapter:
     @classmethod
     def of(cls, number: int, name: str, result: Result) -> Chapter:
         analysis = find_analysis(result.provenance["command"])
-        settings, keys = result.provenance["settings"], _title_keys(result)
-        views = list_views(result)
-        # The chart of exceedance spells out the headline's range, so it comes first.
-        charts = sorted(result.charts, key=lambda chart: chart.name != "exceedance")
+        settings, keys = result.provenance["settings"], title_keys(result)
+        views, charts = choose_views(result), choose_charts(result)
         with speaking_of(result.subject.vocabulary):
             pictures = [
                 *(Picture.of_map(result, view, _MAP_MM) for view in views[:_MOST_MAPS]),
@@ -69,7 +70,7 @@ class Chapter:
                     [name_settings(each, keys) for each in result.assumptions],
                 ),
                 pictures,
-                len(pictures) < len(views) + len(charts),
+                len(pictures) < len(list_views(result)) + len(result.charts),
                 print_tables(result),
                 list_settings(result),
                 write_command(result),
@@ -77,21 +78,17 @@ class Chapter:
                 uses_python(result),
             )
 
+    @property
+    def terms(self) -> list[str]:
+        """What the words of its sentences and tables mean."""
+        headings = (column.heading for table in self.tables for column in table.columns)
+        return explain_terms([self.headline, *self.sentences, *headings])
+
 
 def share_vocabulary(results: Sequence[Result]) -> Vocabulary:
     """For a text that speaks of them all."""
     first, *others = {each.subject.vocabulary for each in results}
     return "general" if others else first
-
-
-def _title_keys(result: Result) -> dict[str, str]:
-    """What a reader knows the result's layers, tables and fields by."""
-    with speaking_of(result.subject.vocabulary):
-        parts: list[Layer | Sheet] = [*result.layers, *result.sheets]
-        fields = {key: heading for part in parts for key, heading in part.headings.items()}
-    return {key: each for key, each in fields.items() if each} | {
-        part.name: part.title for part in parts
-    }
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ..export.pictures import list_places, list_views
 from ..export.theme import measure
 from ..reading.paths import split_layer
 from ..results.result import Result
+from ..results.terms import explain_terms
 from ..support.language import speaking_of, tr
 from ..support.text import fold
 from .chapters import Chapter, share_vocabulary
@@ -41,6 +42,8 @@ class FrontPage:
     chapters: list[Chapter]
     """Those that the findings come from. Their named lists follow this page."""
     warnings: list[str]
+    terms: list[str]
+    """What the words of the findings mean."""
 
     @classmethod
     def of(cls, chapters: Sequence[Chapter], title: str) -> FrontPage:
@@ -51,13 +54,19 @@ class FrontPage:
         findings[1:1] = [Finding(lead, text, False) for text in lead.sentences[:spare]]
         warnings = [*dict.fromkeys(text for each in featured for text in each.notes.grave_warnings)]
         title, earthquake = _choose_title(title, chapters), lead.result.subject.earthquake
+        terms = explain_terms(each.text for each in findings)
+        changes = [change.text for each in featured for change in each.result.subject.changes]
         text_mm = (
             _estimate_height([title], _TITLE_PT)
-            + _estimate_height([earthquake, *(each.text for each in findings)], _FINDING_PT)
-            + _estimate_height([*warnings, *(each.title for each in featured)], _SMALL_PT)
+            + _estimate_height(
+                [earthquake, *changes, *(each.text for each in findings)], _FINDING_PT
+            )
+            + _estimate_height(
+                [*warnings, " ".join(terms), *(each.title for each in featured)], _SMALL_PT
+            )
         )
         picture = _draw_map(lead.result, chapters, max(_ROOM_MM - text_mm, _SMALLEST_MAP_MM))
-        return cls(title, earthquake, picture, findings, featured, warnings)
+        return cls(title, earthquake, picture, findings, featured, warnings, terms)
 
 
 def _rank(chapter: Chapter) -> tuple[bool, bool]:

@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from ..export.shares import find_shares, pair_errors
+from ..export.shares import find_counts, find_shares, pair_errors
 from ..export.theme import measure
 from ..results.formatting import format_cell
-from ..results.naming import name_mode
 from ..results.result import Result, Sheet
 from ..support.language import tr
-from .cells import print_number, print_share
+from .cells import print_count, print_number, print_share
+from .selection import choose_sheets
 
 _ROWS_OF_A_SHORT_TABLE, _ROWS_OF_A_LONG_TABLE = 15, 10
 _NAMED_LISTS = {
@@ -19,9 +20,8 @@ _NAMED_LISTS = {
     "fault_list": 15, "first_repairs": 10,
 }  # fmt: skip
 """The tables that are the answer itself, with the most rows to print of each."""
-_UNRANKED = ("pairs", "histogram")
 _NUMBERING = ("id", "feature", "link", "node", "from_area", "to_area")
-_WEIGHTS = ("weight", "demand", "cut_now", "regained", "still_cut_off")
+_OF_THE_METHOD = ("exact", "nodes")
 _LINE, _PADDING = 112, 3
 _NARROWEST_FIGURES, _NARROWEST_TEXT, _WIDEST_TEXT, _HEADING_LINES = 6, 16, 64, 3
 """Widths are in Latin letters."""
@@ -70,13 +70,9 @@ class PrintedTable:
 
 def print_tables(result: Result) -> list[PrintedTable]:
     """Every short table, and the top of each long one unless a chart shows all of it."""
-    charted = {chart.name for chart in result.charts}
     return [
-        _print(sheet, is_exact=result.exact)
-        for sheet in result.sheets
-        if len(sheet.rows)
-        and sheet.name not in _UNRANKED
-        and (len(sheet.rows) <= _ROWS_OF_A_SHORT_TABLE or sheet.name not in charted)
+        _print(sheet, remark, is_exact=result.exact)
+        for sheet, remark in choose_sheets(result, _ROWS_OF_A_SHORT_TABLE)
     ]
 
 
@@ -88,12 +84,16 @@ def _list_needless_numbering(rows: pd.DataFrame) -> list[str]:
     return numbering if rows["name"].is_unique else numbering[1:]
 
 
-def _print(sheet: Sheet, *, is_exact: bool) -> PrintedTable:
-    rows = sheet.rows
+def _print(sheet: Sheet, remark: str, *, is_exact: bool) -> PrintedTable:
+    rows = sheet.worded_rows
     if len(rows) > _ROWS_OF_A_SHORT_TABLE:
         rows = rows.head(_NAMED_LISTS.get(sheet.name, _ROWS_OF_A_LONG_TABLE))
     errors, shares = pair_errors(sheet), find_shares(sheet)
-    hidden = {*errors.values(), *_list_needless_numbering(rows)}
+    counts, hidden = find_counts(sheet), {*errors.values(), *_list_needless_numbering(rows)}
+    if sheet.name == "base_reliability":
+        hidden |= {*_OF_THE_METHOD}
+    if {"cost", "length_km"} <= {*rows} and np.allclose(rows["cost"], rows["length_km"]):
+        hidden.add("cost")
     columns = []
     for name in (name for name in rows if name not in hidden):
         values = rows[name]
@@ -101,12 +101,10 @@ def _print(sheet: Sheet, *, is_exact: bool) -> PrintedTable:
         if name in shares:
             known = error if name in errors or is_exact else [None] * len(rows)
             cells = list(map(print_share, values, known))
-        elif (sheet.name, name) == ("modes", "mode"):
-            cells = list(map(name_mode, values))
         elif not pd.api.types.is_float_dtype(values):
             cells = list(map(format_cell, values))
-        elif name in _WEIGHTS and name not in errors:  # A mesh leaves fractions of a person.
-            cells = [print_number(round(each, 0 if each >= 10 else 1) or each) for each in values]
+        elif name in counts:
+            cells = list(map(print_count, values))
         else:
             cells = list(map(print_number, values, error))
         if any(cells):
@@ -115,7 +113,7 @@ def _print(sheet: Sheet, *, is_exact: bool) -> PrintedTable:
     fitting = list(columns)
     while sum(column.least_width for column in fitting) > _LINE and len(fitting) > 2:
         fitting.pop()
-    notes = []
+    notes = [remark] if remark else []
     if len(rows) < len(sheet.rows):
         notes.append(
             tr("The first {shown:,} of {total:,} rows.", shown=len(rows), total=len(sheet.rows))

@@ -22,14 +22,17 @@ def mark_assets(
     /,
     **columns: ArrayLike,
 ) -> Layer:
-    """A mark where each stands on its road, since most are too small to see."""
-    rows, main = assets.stretches, assets.main_links(network)
-    on_main = rows.take(rows.link == main[rows.owner])
-    points = shapely.points(
-        on_main.middles(network)[on_main.owner.argsort()][chosen].reshape(-1, 2)
-    )
+    """A mark for each, since most are too small to see."""
+    points = locate_assets(network, assets, chosen)
     own = {"asset": assets.ids[chosen], "kind": assets.kinds[chosen], **columns}
     return Layer(name, title, network.projection.make_features(points, own), style, "square")
+
+
+def locate_assets(network: Network, assets: AssetList, chosen: Ints) -> np.ndarray:
+    """The point where each stands on its road."""
+    rows, main = assets.stretches, assets.main_links(network)
+    on_main = rows.take(rows.link == main[rows.owner])
+    return shapely.points(on_main.middles(network)[on_main.owner.argsort()][chosen].reshape(-1, 2))
 
 
 def outline_zones(

@@ -34,6 +34,7 @@ _LABELS = {
     "asset": later("Id"),
     # Isolation
     "cut_freq": later("Cut frequency"),
+    "city": later("Municipality"),
     "cut_before": later("Cut frequency without your changes"),
     "p_before": later("Chance of being reached without your changes"),
     "area_no": later("Area"),

@@ -17,8 +17,17 @@ _ROUNDING = 1e-12
 """A standard error below this comes from arithmetic, not from sampling."""
 _LOPSIDED = 1.5
 """An interval with one side this many times the other is written out, in place of a ±."""
+_COUNTED = (
+    "area|base|break|bridge|closure|crew|day|demand|district|earthquake|failure|fault|feature|"
+    "junction|line|link|node|(?:separate )?part|pipe|place|point|repair|row|sample|section|"
+    "segment|settlement|site|source|valve|year|zone"
+)
+_SINGULAR = {
+    " are": " is", " were": " was", " have": " has", " lie": " lies", " do": " does",
+    " end": " ends", " count": " counts", " get": " gets", " keep": " keeps",
+}  # fmt: skip
 _ONE_OF_SEVERAL = re.compile(
-    r"(?<![\d.,])(?<!± )1 (people|(?:break|closure|day|failure|link|node|repair|site|(?:separate )?part)s)\b"
+    rf"(?<![\w.,#/-])(?<!± )1 (people|(?:{_COUNTED})s)({'|'.join(_SINGULAR)})?\b"
 )
 Columns = dict[str, tuple[str, Any]]
 """For each column of a table, its heading and its values."""
@@ -70,11 +79,35 @@ def agree(sentence: str) -> str:
 
     >>> agree("1 closures, 21 links and 0.1 days cut off 1 people, or 3 ± 1 people")
     '1 closure, 21 links and 0.1 days cut off 1 person, or 3 ± 1 people'
+    >>> agree("1 demands have no weight")
+    '1 demand has no weight'
     """
-    singular = _ONE_OF_SEVERAL.sub(
-        lambda found: "1 person" if found[1] == "people" else found[0][:-1], sentence
+
+    def make_singular(found: re.Match[str]) -> str:
+        noun = "person" if found[1] == "people" else found[1][:-1]
+        return f"1 {noun}{_SINGULAR.get(found[2], '')}"
+
+    return re.sub(r"\bare(?= 1 [a-z])", "is", _ONE_OF_SEVERAL.sub(make_singular, sentence))
+
+
+def format_change(change: Estimate, unit: str) -> str:
+    """With its direction and its unit, or else as too small to tell from none.
+
+    >>> [format_change(Estimate.with_error(value, 4), "people") for value in (-33, 5)]
+    ['33 ± 4 people fewer', 'no clear change (between -2.9 and +13 people)']
+    """
+    if change.low > 0:
+        return tr("{amount} {unit} more", amount=format_figure(change), unit=unit)
+    if change.high < 0:
+        return tr("{amount} {unit} fewer", amount=format_figure(change.scaled(-1)), unit=unit)
+    if change.low == change.high:
+        return tr("no change")
+    return tr(
+        "no clear change (between {low} and +{high} {unit})",
+        low=format_bound(change.low, upwards=False),
+        high=format_bound(change.high),
+        unit=unit,
     )
-    return re.sub(r"\bare(?= 1 [a-z])", "is", singular)
 
 
 def format_chance_roughly(chance: float) -> str:

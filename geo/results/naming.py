@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ...reliability.arrays import Floats, Ints
@@ -14,6 +16,7 @@ from ..network.model import Network
 from ..network.road_tags import read_road_classes
 from ..options.common import NamingOptions
 from ..reading.points import read_places
+from ..reading.table import Table
 from ..support.errors import InputError
 from ..support.language import later, tr
 from ..support.notes import Notes
@@ -29,6 +32,10 @@ _NOT_SETTLEMENTS = (
     "locality",
     "islet",
 )
+_MUNICIPALITY_FIELDS = (
+    "municipality", "市区町村名", "市町村名", "市区町村", "市町村", "市町名", "自治体名",
+    "都道府県名及び市町村名", "city_name", "city", "addr:city", "is_in:city", "N03_004",
+)  # fmt: skip
 _KINDS = {
     "bridge": later("Bridge"),
     "slope": later("Slope"),
@@ -67,6 +74,8 @@ class Gazetteer:
 
     names: np.ndarray
     tree: shapely.STRtree
+    municipalities: np.ndarray
+    """Empty texts where the file gives none."""
 
     @classmethod
     def load(cls, network: Network, options: NamingOptions, notes: Notes) -> Gazetteer | None:
@@ -93,10 +102,53 @@ class Gazetteer:
                 file=table.origin,
             )
         )
-        return cls(names[usable], shapely.STRtree(places.shapes[usable]))
+        return cls(
+            names[usable],
+            shapely.STRtree(places.shapes[usable]),
+            read_municipalities(table)[usable],
+        )
 
     def nearest(self, xy: Floats) -> Ints:
         return self.tree.nearest(shapely.points(xy)) if len(xy) else np.empty(0, dtype=np.int64)
+
+    def name_nearest(self, points: np.ndarray) -> np.ndarray:
+        return self.distinct_names[self.nearest(shapely.get_coordinates(points))]
+
+    @cached_property
+    def distinct_names(self) -> np.ndarray:
+        """Namesakes are told apart by their municipality, or else by a neighbour."""
+        names = add_municipalities(self.names, self.municipalities)
+        repeated = pd.Series(names).duplicated(keep=False).to_numpy()
+        if repeated.any() and not repeated.all():
+            shapes = self.tree.geometries
+            neighbours = shapely.STRtree(shapes[~repeated]).nearest(shapes[repeated])
+            names[repeated] = [
+                tr("{name} (near {place})", name=name, place=place)
+                for name, place in zip(
+                    names[repeated], self.names[~repeated][neighbours], strict=True
+                )
+            ]
+        return names
+
+
+def read_municipalities(table: Table) -> np.ndarray:
+    """Each row's city, town or village, or an empty text."""
+    field = table.find(*_MUNICIPALITY_FIELDS)
+    return table.texts(field) if field else np.full(len(table), "", dtype=object)
+
+
+def add_municipalities(names: np.ndarray, municipalities: np.ndarray) -> np.ndarray:
+    """The names, with its municipality after each that another municipality has too."""
+    homes = Counter(name for name, _ in set(zip(names, municipalities, strict=True)))
+    return np.array(
+        [
+            tr("{name} ({municipality})", name=name, municipality=home)
+            if home and homes[name] > 1
+            else name
+            for name, home in zip(names, municipalities, strict=True)
+        ],
+        dtype=object,
+    )
 
 
 def name_links(network: Network, links: Ints, places: Gazetteer | None = None) -> np.ndarray:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -23,6 +23,9 @@ from ..support.text import describe_unknown
 from .charts import Chart
 from .fields import describe_field
 from .styles import NEUTRAL, Plain, Style, Swatch
+
+if TYPE_CHECKING:
+    from ..reading.overlays import Picture
 
 Shape = Literal["point", "line", "polygon"]
 SHAPES: tuple[Shape, ...] = ("point", "line", "polygon")
@@ -69,6 +72,8 @@ class Sheet:
     headings: Mapping[str, str] = field(default_factory=dict)
     shares: Collection[str] = ()
     """The columns that hold chances or shares though their names do not say so."""
+    words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For each column of keys, what people read in their place."""
 
     @classmethod
     def of(
@@ -78,12 +83,17 @@ class Sheet:
         columns: Mapping[str, tuple[str, Any]],
         *,
         shares: Collection[str] = (),
+        words: Mapping[str, Mapping[str, str]] | None = None,
     ) -> Sheet:
         """Make a table from each column's heading and values."""
         rows = pd.DataFrame({key: values for key, (_, values) in columns.items()})
-        return cls(
-            name, title, rows, {key: heading for key, (heading, _) in columns.items()}, shares
-        )
+        headings = {key: heading for key, (heading, _) in columns.items()}
+        return cls(name, title, rows, headings, shares, words or {})
+
+    @property
+    def worded_rows(self) -> pd.DataFrame:
+        """The rows as people read them."""
+        return self.rows.replace({name: dict(words) for name, words in self.words.items()})
 
 
 @dataclass(frozen=True)
@@ -100,6 +110,14 @@ class MapView:
 
 
 @dataclass(frozen=True)
+class Change:
+    """One kind of change that a what-if makes: a line that names the places, and their marks."""
+
+    text: str
+    layers: tuple[Layer, ...] = ()
+
+
+@dataclass(frozen=True)
 class Subject:
     """What a result is about, for the title and the credit of its maps and its report."""
 
@@ -108,6 +126,9 @@ class Subject:
     fault: Layer | None = None
     credits: tuple[str, ...] = ()
     is_what_if: bool = False
+    changes: tuple[Change, ...] = ()
+    overlays: tuple[Layer | Picture, ...] = ()
+    """The user's own boundaries and background maps. The window adds them as it exports."""
 
 
 class Detail:
@@ -157,6 +178,8 @@ class Result:
     provenance: dict[str, Any] = field(default_factory=dict)
     inputs: list[Path] = field(default_factory=list)
     writer: Writer | None = None
+    plain_words: dict[str, str] = field(default_factory=dict)
+    """Each of its texts that names a flag or a key, as the window words it."""
 
     @property
     def warnings(self) -> list[str]:
@@ -210,6 +233,10 @@ class Result:
         """Write what `--out` writes, all or nothing, and list the files. Maps fit A4 or A3."""
         assert self.writer, "only a result that the runner has completed can be saved"
         return self.writer(self, Path(path), pictures=pictures, paper=paper)
+
+    def say_plainly(self, text: str) -> str:
+        """One of its texts, for a reader who has never seen the command line."""
+        return self.plain_words.get(text, text)
 
     def layer(self, name: str) -> Layer:
         return self.layers[_find(name, self.layer_names)]

@@ -1,12 +1,14 @@
 """Sources and demands, attached once to the nearest point of the undamaged network."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ...reliability.arrays import Floats, Ints
 from ...reliability.split import split_links
@@ -23,7 +25,7 @@ from ..reading.filters import select_rows
 from ..reading.table import Table
 from ..support.language import tr
 from ..support.notes import UNKNOWN, Notes, name_some
-from ..support.text import fold
+from ..support.text import fold, format_amount, is_code
 from .placement import Sites, locate_sites, place_at_nodes
 from .valves import load_segments
 
@@ -148,20 +150,25 @@ def _warn_of_counted_joints(network: Network, notes: Notes) -> None:
         )
 
 
-def warn_of_unservable(network: Network, sites: Attachment, notes: Notes) -> None:
+def warn_of_unservable(
+    network: Network,
+    sites: Attachment,
+    notes: Notes,
+    name_places: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> None:
     """Say what no source reaches even without damage, and which sources are off the main component."""
     supply = sites.supply
     if not supply.servable.all():
         lost = ~supply.servable
-        names = sites.demands.names[lost] if sites.demands else supply.demands[lost]
+        names = _name_lost(network, sites, name_places)
         notes.warn(
             tr(
-                "Even without damage, no source reaches {weight:,.10g} of {total:,.10g} {unit} "
+                "Even without damage, no source reaches {weight} of {total} {unit} "
                 "({names}). That is counted apart from what the damage cuts off.",
-                weight=round(supply.weight[lost].sum(), 0 if sites.counts_people else 2),
-                total=round(supply.weight.sum(), 2),
+                weight=format_amount(supply.weight[lost].sum(), sites.unit),
+                total=format_amount(supply.weight.sum(), sites.unit),
                 unit=sites.unit,
-                names=name_some(dict.fromkeys(names), limit=5),
+                names=name_some(names, limit=5),
             ),
             impact=supply.weight[lost].sum() / supply.weight.sum(),
         )
@@ -176,6 +183,28 @@ def warn_of_unservable(network: Network, sites: Attachment, notes: Notes) -> Non
             ),
             impact=stray.mean(),
         )
+
+
+def _name_lost(
+    network: Network, sites: Attachment, name_places: Callable[[np.ndarray], np.ndarray] | None
+) -> list[str]:
+    """The largest first. A mesh code or a number gives way to a place's name, or else a road's."""
+    lost = ~sites.supply.servable
+    if sites.demands:
+        names, points = sites.demands.names[lost], sites.demands.points[lost]
+    else:
+        nodes = sites.supply.demands[lost]
+        names = network.node_table.names()[nodes] if network.node_table else nodes.astype(str)
+        names, points = names.astype(object), shapely.points(network.node_xy[nodes])
+    coded = np.flatnonzero([is_code(name) for name in names])
+    if name_places:
+        names[coded] = name_places(points[coded])
+    elif sites.demands and len(coded):
+        roads = network.table.take(network.row[sites.demands.link[lost][coded]]).names()
+        for at, road in zip(coded, roads, strict=True):
+            names[at] = names[at] if is_code(road) else tr("around {place}", place=road)
+    totals = pd.Series(sites.supply.weight[lost]).groupby(names, sort=False).sum()
+    return sorted(totals.index, key=lambda name: (is_code(name), -totals[name]))
 
 
 def _find_sources(network: Network, options: SiteOptions, notes: Notes) -> Sites | None:

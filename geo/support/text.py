@@ -37,6 +37,11 @@ def fold(value: object) -> str:
     return tidy(value).casefold()
 
 
+def is_code(name: str) -> bool:
+    """Whether a name is only a row's number or a mesh code, which tells a reader nothing."""
+    return name.removeprefix("#").isdigit()
+
+
 def parse_number(value: object, *, decimal_comma: bool = False) -> float | None:
     """Read a number however it was typed, or give None.
 
@@ -90,6 +95,17 @@ def describe_unknown(value: str, choices: Collection[str]) -> str:
 def name_intensity(given: str | float) -> str:
     """A JMA class as the reader's language writes it, or an instrumental intensity as it is."""
     return tr(_CLASSES[given]) if given in _CLASSES else str(given)
+
+
+def format_amount(amount: float, unit: str) -> str:
+    """A known total, without the fractions of a person that sharing out a mesh leaves.
+
+    >>> [format_amount(each, "people") for each in (1262.14, 2.6, 0.3, 0)], format_amount(2.64, "t")
+    (['1,262', '3', 'less than 1', '0'], '2.64')
+    """
+    if unit != tr("people") and abs(amount) < 100:
+        return f"{round(amount, 9) + 0:.3g}"
+    return tr("less than {bound}", bound=1) if 1e-9 < amount <= 0.5 else f"{amount:,.0f}"
 
 
 def format_estimate(value: float, error: float) -> str:

@@ -21,6 +21,7 @@ from . import dialogs
 from .answer import Answer
 from .chapter_choice import ChapterChoice
 from .comparing import ComparisonDialog, list_scenarios
+from .map.overlays import Overlays
 from .preferences import Preferences
 from .printing import print_report
 from .signatures import list_inputs
@@ -71,6 +72,7 @@ class Exporter(QObject):
             bounds=canvas.view.bounds,
             earthquake=subject.earthquake,
             credits=subject.credits,
+            overlays=self._overlays.pictures,
             paper="A3" if self.on_a3.isChecked() else "A4",
         )
         if path := self._ask(tr("Export the map as a picture…"), {".png": "PNG", ".pdf": "PDF"}):
@@ -82,6 +84,7 @@ class Exporter(QObject):
         results = self._choose_results(title)
         if results and (path := self._ask(title, {".html": "HTML", ".pdf": "PDF"}, "report")):
             write = print_report if path.suffix.lower() == ".pdf" else write_report
+            results = {name: self._overlays.lay_under(each) for name, each in results.items()}
             heading = self._workbench.document.study.title
             self._write(path, partial(write, results, path, title=heading))
 
@@ -113,7 +116,7 @@ class Exporter(QObject):
             ".png": "PNG",
         }
         if path := self._ask(tr("Export coloured layers…"), kinds):
-            self._write(path, partial(_save_layers, result, path))
+            self._write(path, partial(_save_layers, self._overlays.lay_under(result), path))
 
     def _choose_results(self, title: str) -> dict[str, Result]:
         """From those on hand. Nothing is worked out unless the user asks for it."""
@@ -133,6 +136,10 @@ class Exporter(QObject):
         """In the colours that are on the screen."""
         styles = self._workbench.document.study.styles
         return restyle_result(answer.for_export(self._saved_study), styles)
+
+    @property
+    def _overlays(self) -> Overlays:
+        return self._context.canvas.findChild(Overlays)
 
     @property
     def _saved_study(self) -> Path | None:

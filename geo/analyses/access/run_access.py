@@ -28,6 +28,7 @@ from ...sites.attachment import Attachment, attach_sites, warn_of_unservable
 from ...sites.placement import Sites
 from ...support.language import tr
 from ...support.notes import Notes
+from ...support.text import format_amount
 from . import AccessOptions
 from .access_layers import add_places
 from .travel_times import time_links
@@ -138,14 +139,14 @@ def _report_totals(
             range=cut_off_range.describe(sites.unit),
         ),
         tr(
-            "On average {outside} of {total:,.10g} {unit} ({share}) get no help within {limit:g} "
-            "min, against {normal:,.10g} without damage.",
+            "On average {outside} of {total} {unit} ({share}) get no help within {limit:g} "
+            "min, against {normal} without damage.",
             outside=format_figure(outside),
-            total=round(weight.sum(), 2),
+            total=format_amount(weight.sum(), sites.unit),
             unit=sites.unit,
             share=format_part(outside, weight.sum()),
             limit=limit,
-            normal=round(normally_outside, 2),
+            normal=format_amount(normally_outside, sites.unit),
         ),
         tr(
             "On average the damage leaves {cut_off} with no route at all, and makes help late for "

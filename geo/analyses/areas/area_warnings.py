@@ -7,8 +7,10 @@ from ....reliability.areas.territory import NOBODY, within_limits
 from ....reliability.arrays import Bools, Ints
 from ...results.result import Layer, Result, Sheet
 from ...results.styles import RAMP, style_categories
+from ...sites.districts import NO_DISTRICT
 from ...support.language import tr
 from ...support.notes import GRAVE, SLIGHT, UNKNOWN, Notes, name_some
+from ...support.text import format_amount, is_code
 from .area_figures import Figures, to_fields
 from .area_problem import Problem
 from .area_search import Search
@@ -115,8 +117,14 @@ def add_uncovered(result: Result, problem: Problem, owner: Ints, notes: Notes) -
     reachable = np.isfinite(distance).any(axis=0)
     outside = reachable & (problem.unit_of_place[places] == NOBODY)
     reason = np.select([outside, reachable], ["no_district", "too_far"], "no_road")
+    points = sites.points[rows] if sites else shapely.points(problem.xy[rows])
+    names = sites.names[rows] if sites else rows.astype(str).astype(object)
+    if districts := inputs.districts:
+        for at, district in enumerate(districts.locate(points)):
+            if district != NO_DISTRICT and is_code(names[at]):
+                names[at] = f"{districts.names[district]} {names[at]}"
     columns = {
-        "name": (tr("Name"), sites.names[rows] if sites else rows.astype(str)),
+        "name": (tr("Name"), names),
         "demand": (tr("Demand"), weight),
         "reason": (tr("Reason"), reason),
         "nearest": (
@@ -126,7 +134,6 @@ def add_uncovered(result: Result, problem: Problem, owner: Ints, notes: Notes) -
         "dist_km": (tr("Distance by road (km)"), np.where(reachable, distance.min(axis=0), np.nan)),
     }
     title = tr("Covered by no base")
-    points = sites.points[rows] if sites else shapely.points(problem.xy[rows])
     reasons = {"too_far": tr("too far from every base"), "no_road": tr("no road from any base")}
     reasons |= {"no_district": tr("in no district")} if inputs.districts else {}
     style = style_categories("reason", title, reasons, colours=(*RAMP[3::2], RAMP[4]))
@@ -134,7 +141,7 @@ def add_uncovered(result: Result, problem: Problem, owner: Ints, notes: Notes) -
     result.layers.append(
         Layer("uncovered", title, features, style, "square" if inputs.demands else "dot")
     )
-    result.sheets.append(Sheet.of("uncovered_places", title, columns))
+    result.sheets.append(Sheet.of("uncovered_places", title, columns, words={"reason": reasons}))
     result.summary["uncovered_nodes"] = np.count_nonzero(own[: problem.junction_count] == NOBODY)
     result.summary["uncovered_demand"] = weight.sum()
     result.summary["unreachable_demand"] = weight[~reachable].sum()
@@ -142,18 +149,18 @@ def add_uncovered(result: Result, problem: Problem, owner: Ints, notes: Notes) -
     unit, total = inputs.census.unit, population.weight.sum()
     if not outside.all():
         message = tr(
-            "No base covers {weight:,.10g} {unit}: {far:,.10g} too far away, and {apart:,.10g} "
+            "No base covers {weight} {unit}: {far} too far away, and {apart} "
             "with no road from any base. They count in no area's reliability.",
-            weight=round(weight[~outside].sum(), 2),
+            weight=format_amount(weight[~outside].sum(), unit),
             unit=unit,
-            far=round(weight[reachable & ~outside].sum(), 2),
-            apart=round(weight[~reachable].sum(), 2),
+            far=format_amount(weight[reachable & ~outside].sum(), unit),
+            apart=format_amount(weight[~reachable].sum(), unit),
         )
         notes.warn(message, impact=weight[~outside].sum() / total)
     if outside.any():
         message = tr(
-            "{weight:,.10g} {unit} lie in no district, and count in no area.",
-            weight=round(weight[outside].sum(), 2),
+            "{weight} {unit} lie in no district, and count in no area.",
+            weight=format_amount(weight[outside].sum(), unit),
             unit=unit,
         )
         notes.warn(message, impact=weight[outside].sum() / total)

@@ -6,6 +6,7 @@ from ....reliability.areas.territory import NOBODY
 from ....reliability.arrays import Floats, Ints
 from ....reliability.progress import Progress
 from ...results.formatting import Columns
+from ...results.naming import read_municipalities
 from ...support.language import tr
 from .area_search import Search
 from .district_territory import share_within_districts
@@ -47,10 +48,12 @@ def tabulate_districts(search: Search, owner: Ints, progress: Progress) -> Colum
         error = np.where(np.isnan(chance), np.nan, misses.error(np.nan_to_num(chance)))
         return {name: (heading, 1 - chance), f"{name}_error": (tr("Standard error"), error)}
 
-    columns: Columns = {
-        "name": (tr("District"), inputs.districts.names),
-        "base": (tr("Base"), problem.name_bases(own)),
-    }
+    columns: Columns = {"name": (tr("District"), inputs.districts.names)}
+    first = np.unique(inputs.districts.of_feature, return_index=True)[1]
+    homes = read_municipalities(inputs.districts.table)[first]
+    if any(homes) and any(homes != inputs.districts.names):
+        columns["city"] = tr("Municipality"), homes
+    columns["base"] = tr("Base"), problem.name_bases(own)
     if search.today is not None:
         columns["today"] = tr("Today's base"), problem.name_bases(search.today[:count])
     people = np.maximum(inputs.district_people, served).round(6)

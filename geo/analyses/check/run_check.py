@@ -11,7 +11,7 @@ from ....reliability.progress import Progress
 from ...network.model import Network
 from ...network.preview import describe_size
 from ...network.topology_checks import find_topology_errors
-from ...network.topology_errors import WORDING, TopologyError, warn_of
+from ...network.topology_errors import WORDING, ErrorKind, TopologyError, warn_of
 from ...results.result import Layer, MapView, Result
 from ...results.shared_layers import source_layer
 from ...results.styles import NEUTRAL, PALETTE, RAMP, Plain, Ranges, Swatch, style_categories
@@ -19,6 +19,13 @@ from ...sites.attachment import attach_sites
 from ...support.language import tr
 from ...support.notes import Notes
 from . import CheckOptions
+
+_COLOURS: dict[ErrorKind, str] = {
+    "gap": RAMP[3], "touch": PALETTE[1], "level_gap": PALETTE[7], "crossing": PALETTE[4],
+    "duplicate": PALETTE[3], "overlap": RAMP[4], "stray_part": "#000000",
+    "collapsed": PALETTE[6], "snapped": "#7b8794", "merged": "#f0e442",
+}  # fmt: skip
+"""Each kind keeps its own from map to map. None is the green of demands or the blue of sources."""
 
 
 def run(network: Network, options: CheckOptions, notes: Notes, progress: Progress) -> Result:
@@ -44,7 +51,7 @@ def run(network: Network, options: CheckOptions, notes: Notes, progress: Progres
         },
         sentences=kinds.warnings or [tr("No drawing errors were found.")],
         layers=layers,
-        maps=[MapView("map", tr("Drawing errors"), ("links", "findings", "demands", "sources"))],
+        maps=[MapView("map", tr("Drawing errors"), ("links", "demands", "sources", "findings"))],
     )
 
 
@@ -73,10 +80,10 @@ def _error_layer(network: Network, errors: Sequence[TopologyError]) -> Layer:
         "size_m": np.array([error.size_m for error in errors], dtype=float),
     }
     features = network.projection.make_features(shapely.points(_locate(errors)), columns)
-    labels = {str(kind): tr(WORDING[kind].title) for kind in WORDING if kind in columns["kind"]}
-    return Layer(
-        "findings", tr("Findings"), features, style_categories("kind", tr("Findings"), labels)
-    )
+    labels = {str(kind): tr(WORDING[kind].title) for kind in _COLOURS if kind in columns["kind"]}
+    colours = [colour for kind, colour in _COLOURS.items() if kind in labels]
+    style = style_categories("kind", tr("Findings"), labels, colours=colours, weight=1.4)
+    return Layer("findings", tr("Findings"), features, style)
 
 
 def _network_layers(network: Network) -> list[Layer]:
@@ -104,6 +111,8 @@ def _site_layers(network: Network, options: CheckOptions, notes: Notes) -> list[
     if attachment.demands:
         features = attachment.demands.to_features(network.projection)
         layers.append(
-            Layer("demands", tr("Demands"), features, Plain(Swatch(tr("Demands"), PALETTE[2])))
+            Layer(
+                "demands", tr("Demands"), features, Plain(Swatch(tr("Demands"), PALETTE[2])), "dot"
+            )
         )
     return layers

@@ -105,7 +105,8 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
         "mode": (tr("Failure mode"), [mode.name for mode in scenario.modes]),
         **tabulate("expected_failures", tr("Expected failures"), of_modes),
     }
-    by_mode = Sheet.of("modes", tr("Failures by mode"), columns)
+    words = {"mode": {mode.name: name_mode(mode.name) for mode in scenario.modes}}
+    by_mode = Sheet.of("modes", tr("Failures by mode"), columns, words=words)
     failed_links = statistics.chance[0, :links].sum()
     result = Result(
         scenario.network.projection,

@@ -13,7 +13,7 @@ from ...results.result import Layer, Result
 from ...results.shared_layers import FAULT_COLOUR
 from ...results.styles import PALETTE, Categories, Plain, Swatch, style_risk
 from ...support.language import tr
-from ...support.text import format_percent
+from ...support.text import format_amount, format_percent
 from .distance_explorer import DistanceExplorer
 from .explorer import Explorer
 from .magnitude_result import MagnitudeResult
@@ -68,12 +68,12 @@ def add_ruptures(
     result.layers.append(_outline(explorer, mapped, tr("Worst rupture"), facts))
     result.sentences.append(
         tr(
-            "At {magnitude}, the worst rupture found cuts off {cut_off:,.10g} of "
-            "{total:,.10g} {unit} ({share}). It is centred {depth:.1f} km deep.",
+            "At {magnitude}, the worst rupture found cuts off {cut_off} of "
+            "{total} {unit} ({share}). It is centred {depth:.1f} km deep.",
             magnitude=mapped.name,
             depth=facts["depth_km"],
-            cut_off=round(cut_off.max(), 2),
-            total=round(total, 2),
+            cut_off=format_amount(cut_off.max(), explorer.sites.unit),
+            total=format_amount(total, explorer.sites.unit),
             unit=explorer.sites.unit,
             share=format_percent(round(cut_off.max() / total, 12)),
         )

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ....reliability.arrays import Floats, Ints
-from ....reliability.estimates import Estimate
 from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.supply import Supply
 from ...network.model import Network
-from ...results.formatting import format_figure, format_part
+from ...results.formatting import format_change, format_figure, format_part
+from ...results.naming import Gazetteer
 from ...results.ranges import LossRange, add_exceedance
 from ...results.rare_losses import describe_unseen, note_rare_losses
 from ...results.result import Layer, MapView, Result, summarise, summarise_demand
@@ -16,6 +16,7 @@ from ...results.styles import NEUTRAL, Plain, Swatch, style_risk
 from ...sites.attachment import Attachment, warn_of_unservable
 from ...support.language import tr
 from ...support.notes import Notes
+from ...support.text import format_amount
 
 
 def add_cut_off(
@@ -26,6 +27,7 @@ def add_cut_off(
     notes: Notes,
     *,
     has_closures: bool,
+    places: Gazetteer | None,
 ) -> None:
     """Add the nodes and, given sources, each place's chance of being reached."""
     if sites.sources is None:
@@ -45,9 +47,9 @@ def add_cut_off(
         columns = {**_reach_columns(isolation, supply, supply.demands), "weight": supply.weight}
         features = sites.demands.to_features(network.projection, **columns)
         result.layers.append(Layer("demands", tr("Demands"), features, risk))
-    places = "demands" if sites.demands else "nodes"
-    result.maps.append(MapView("cut_off", title, ("links", places, "sources"), faint=("links",)))
-    warn_of_unservable(network, sites, notes)
+    shown = "demands" if sites.demands else "nodes"
+    result.maps.append(MapView("cut_off", title, ("links", shown, "sources"), faint=("links",)))
+    warn_of_unservable(network, sites, notes, places and places.name_nearest)
     tally = isolation.tally
     note_rare_losses(tally.cut_off_distribution, tally.cut_off.estimate(), sites.unit, notes)
     _add_totals(result, isolation, sites, has_closures)
@@ -80,9 +82,9 @@ def _add_totals(
         **summarise_demand(supply.weight, supply.servable),
     }
     average = tr(
-        "The damage cuts off {cut_off} of {total:,.10g} {unit} ({share}) on average.",
+        "The damage cuts off {cut_off} of {total} {unit} ({share}) on average.",
         cut_off=format_figure(cut_off),
-        total=round(servable, 2 if servable < 1000 else 0),
+        total=format_amount(servable, sites.unit),
         unit=sites.unit,
         share=format_part(cut_off, servable),
     )
@@ -91,8 +93,8 @@ def _add_totals(
         result.headline = tr(
             "Cut off by the known damage: {cut_off} of {total} {unit}. Closures that are not yet "
             "reported may cut off more.",
-            cut_off=format_figure(Estimate.exactly(cut_off.value)),
-            total=format_figure(Estimate.exactly(servable)),
+            cut_off=format_amount(cut_off.value, sites.unit),
+            total=format_amount(servable, sites.unit),
             unit=sites.unit,
         )
         return
@@ -101,8 +103,8 @@ def _add_totals(
     if cut_off.exact:
         result.headline = tr(
             "Cut off for certain: {cut_off} of {total} {unit}.",
-            cut_off=format_figure(cut_off),
-            total=format_figure(Estimate.exactly(servable)),
+            cut_off=format_amount(cut_off.value, sites.unit),
+            total=format_amount(servable, sites.unit),
             unit=sites.unit,
         )
     if unseen := describe_unseen(isolation.tally.cut_off_distribution, cut_off, sites.unit):
@@ -117,11 +119,15 @@ def _add_totals(
         result.summary["without_edits"] |= spread.summarise("cut_off")
         result.sentences[:1] = [
             tr("Without your changes: {range}.", range=spread.describe(sites.unit)),
+            tr(
+                "What your changes do to the average cut off: {change}.",
+                change=format_change(change, sites.unit),
+            ),
             average,
             tr(
-                "Without your changes it cuts off {before}: a change of {change}.",
+                "Without your changes it cuts off {before} {unit} on average.",
                 before=format_figure(before),
-                change=format_figure(change),
+                unit=sites.unit,
             ),
         ]
     label = tr("Cut off ({unit})", unit=sites.unit)

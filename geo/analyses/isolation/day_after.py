@@ -14,6 +14,7 @@ from ...results.result import MapView, Result, Sheet
 from ...results.styles import Swatch, style_ranks
 from ...support.language import tr
 from ...support.notes import Notes, name_some
+from ...support.text import format_amount
 from .causes import Causes
 
 _UNRANKED_COLOUR = "#5b6770"
@@ -48,7 +49,7 @@ def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: 
     result.summary["cut_off_now"] = order.cut_off
     lead = tr(
         "The observed closures alone cut off {size} {unit} now.",
-        size=_show(order.cut_off),
+        size=format_amount(order.cut_off, causes.sites.unit),
         unit=causes.sites.unit,
     )
     sentences = [agree(lead)]
@@ -57,7 +58,7 @@ def add_day_after(result: Result, causes: Causes, detours: Bools | None, notes: 
     if detours is not None and (strict := _Order.find(causes, detours)).cut_off > order.cut_off:
         lead = tr(
             "If minor roads cannot serve as detours, they cut off {size} {unit}.",
-            size=_show(strict.cut_off),
+            size=format_amount(strict.cut_off, causes.sites.unit),
             unit=causes.sites.unit,
         )
         title = tr("Closures to lift first, if minor roads give no detours")
@@ -107,8 +108,8 @@ def _add_order(
         return {}
     result.maps.append(MapView(name, title, ("links", marks.name, "sources"), faint=("links",)))
     first = name_some(labels[closure[step == 0]])
-    return {"size": _show(gain[0]), "unit": causes.sites.unit, "names": first}
-
-
-def _show(weight: float) -> str:
-    return f"{weight:,.0f}" if weight >= 10 else f"{weight:.3g}"
+    return {
+        "size": format_amount(gain[0], causes.sites.unit),
+        "unit": causes.sites.unit,
+        "names": first,
+    }

@@ -5,9 +5,9 @@ from ....reliability.isolation.component_sampling import Isolation, choose_place
 from ....reliability.progress import Progress
 from ...damage.survival import load_damage, load_damage_and_scenario
 from ...network.model import Network
-from ...results.formatting import agree, format_figure
+from ...results.formatting import agree, format_change, format_figure
 from ...results.naming import Gazetteer
-from ...results.result import Layer, MapView, Result, summarise
+from ...results.result import Layer, MapView, Result, Subject, summarise
 from ...results.shared_layers import describe_sampling
 from ...results.styles import style_risk
 from ...sites.attachment import attach_sites
@@ -15,6 +15,7 @@ from ...support.language import tr
 from ...support.memory import is_rough
 from ...support.notes import Notes
 from ..valve_report import add_valves
+from ..what_if import list_changes
 from . import IsolationOptions
 from .causes import Causes
 from .connectivity_measures import add_measures
@@ -68,11 +69,17 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     if sites.sources:
         columns |= find_road_chances(sites.supply, isolation.tally)
     result = _report_components(network, isolation, columns, notes)
-    add_cut_off(result, network, isolation, sites, notes, has_closures="closure" in causes.kinds)
+    has_closures = "closure" in causes.kinds
+    add_cut_off(
+        result, network, isolation, sites, notes, has_closures=has_closures, places=causes.places
+    )
     if sites.sources:
         add_roads(result, network)
     if variants:
         add_minor_roads(result, isolation.tally, sites.unit, notes)
+    if options.has_edits and scenario:
+        changes = list_changes(network, options, causes.places, scenario.assets)
+        result.subject = Subject(changes=changes)
     if is_rough():  # A first look is the headline and the map.
         return result
     add_histogram(result, isolation)
@@ -133,9 +140,9 @@ def _report_components(
         result.sentences.append(
             agree(
                 tr(
-                    "Without your changes it falls into {before} parts: a change of {change}.",
+                    "Without your changes it falls into {before} parts. With them: {change}.",
                     before=format_figure(before),
-                    change=format_figure(change),
+                    change=format_change(change, tr("parts")),
                 )
             )
         )

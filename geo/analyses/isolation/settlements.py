@@ -12,13 +12,14 @@ from scipy.sparse import csr_array
 from ....reliability.arrays import Bools, Floats, Ints
 from ....reliability.isolation.component_sampling import Tally
 from ....reliability.isolation.reopening import find_cut_off
-from ...results.formatting import format_chance_roughly, format_share
-from ...results.naming import Gazetteer, name_links
+from ...results.formatting import Columns, format_chance_roughly, format_share
+from ...results.naming import Gazetteer, add_municipalities, name_links, read_municipalities
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.styles import style_risk
 from ...sites.placement import Sites
 from ...support.language import tr
 from ...support.notes import Notes, name_some
+from ...support.text import format_amount
 from .causes import Causes
 
 _MOST_ROADS, _LEAST_SHARE = 3, 0.05
@@ -29,6 +30,7 @@ _NAMED_IN_A_SENTENCE = 5
 class Settlements:
     of_demand: Ints
     names: np.ndarray
+    municipalities: np.ndarray
 
     @classmethod
     def of(cls, demands: Sites, places: Gazetteer | None, *, by_name: bool) -> Settlements:
@@ -36,9 +38,24 @@ class Settlements:
         if places:
             nearest = places.nearest(shapely.get_coordinates(demands.points))
             used, number = np.unique(nearest, return_inverse=True)
-            return cls(number, places.names[used])
-        number = pd.factorize(demands.names if by_name else demands.table.numbering)[0]
-        return cls(number, demands.names[np.unique(number, return_index=True)[1]])
+            return cls(number, places.distinct_names[used], places.municipalities[used])
+        homes = read_municipalities(demands.table)
+        names = add_municipalities(demands.names, homes)
+        number = pd.factorize(names if by_name else demands.table.numbering)[0]
+        first = np.unique(number, return_index=True)[1]
+        return cls(number, names[first], homes[first])
+
+    def tabulate(self) -> Columns:
+        """The first columns of a list of them."""
+        columns = {"name": (tr("Settlement"), self.names)}
+        if any(self.municipalities):
+            columns["city"] = (tr("Municipality"), self.municipalities)
+        return columns
+
+    def locate(self, demands: Sites, share: Floats) -> np.ndarray:
+        """A point for each, amid its demands."""
+        xy = shapely.get_coordinates(demands.points)
+        return shapely.points(*(self.add_up(share * each) / self.add_up(share) for each in xy.T))
 
     def add_up(self, per_demand: Floats) -> Floats:
         return np.bincount(self.of_demand, per_demand, len(self.names)).astype(float)
@@ -67,7 +84,7 @@ def add_settlements(
     expected = np.nan_to_num(chance) * settlements.add_up(supply.weight * supply.servable)
     blame = tally.blame[:, :-1]
     columns = {
-        "name": (tr("Settlement"), settlements.names),
+        **settlements.tabulate(),
         "weight": (tr("People") if sites.counts_people else tr("Demand"), people.round(2)),
         "p_cut_off": (tr("Chance of being cut off, for one of them"), chance),
         "cut_err": (tr("Standard error"), average(tally.reach_error[supply.demands])),
@@ -94,13 +111,8 @@ def add_settlements(
     sheet = Sheet.of("settlement_list", tr("Settlements, likeliest to be cut off first"), rows)
     result.sheets.insert(0, sheet)
 
-    xy = shapely.get_coordinates(sites.demands.points)
-    centres = np.column_stack(
-        [settlements.add_up(share * each) / settlements.add_up(share) for each in xy.T]
-    )
-    features = network.projection.make_features(
-        shapely.points(centres[order]), sheet.rows.to_dict("series")
-    )
+    centres = settlements.locate(sites.demands, share)
+    features = network.projection.make_features(centres[order], sheet.rows.to_dict("series"))
     title = tr("Chance of being cut off")
     style = style_risk("p_cut_off", title, missing=tr("cut off even without damage"))
     at_risk = settlements.names[order][chance[order] > 0]
@@ -146,15 +158,10 @@ def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -
     def name(row: int) -> str:
         share, error = rows["p_cut_off"][row], rows["cut_err"][row]
         chance = format_share(1, error) if share == 1 else format_chance_roughly(share)
-        size = (
-            f"{rows['weight'][row]:,.0f}"
-            if rows["weight"][row] >= (1 if unit == tr("people") else 10)
-            else f"{rows['weight'][row]:.2g}"
-        )
         return tr(
             "{name} ({size} {unit}, each with a chance of {chance})",
             name=rows["name"][row],
-            size=size,
+            size=format_amount(rows["weight"][row], unit),
             unit=unit,
             chance=chance,
         )
@@ -186,7 +193,9 @@ def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -
                 unit=unit,
             )
         )
-    result.sentences[:0] = sentences
+    # A what-if opens with today's figure and the change from it.
+    at = 2 if "without_edits" in result.summary else 0
+    result.sentences[at:at] = sentences
 
 
 def _note_method(causes: Causes, notes: Notes) -> None:

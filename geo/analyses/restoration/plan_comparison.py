@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ....reliability.restoration.restoration_result import MILESTONES
 from ....reliability.restoration.simulation import Simulation
 from ...results.charts import Series
-from ...results.formatting import format_figure, tabulate
+from ...results.formatting import format_change, format_figure, tabulate
 from ...results.result import Result, Sheet, summarise
 from ...support.language import tr
 from ...support.text import format_percent
@@ -27,11 +27,11 @@ def add_comparison(
     ]
     result.sentences += [
         tr(
-            "{plan}: {lost} {loss_unit} are lost, a change of {change} on the same damage.",
+            "{plan}: {lost} {loss_unit} are lost. Against the first plan, on the same damage: {change}.",
             plan=name,
             lost=format_figure(own),
             loss_unit=inputs.loss_unit,
-            change=format_figure(change),
+            change=format_change(change, inputs.loss_unit),
         )
         for name, own, change in list(zip(names, lost, changes, strict=True))[1:]
     ]

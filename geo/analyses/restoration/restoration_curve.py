@@ -12,7 +12,7 @@ from ...results.charts import Curves, Series
 from ...results.formatting import agree, format_figure, format_share
 from ...results.result import Result, Sheet, summarise, summarise_demand
 from ...support.language import tr
-from ...support.text import format_percent
+from ...support.text import format_amount, format_percent
 from .plans import name_plan
 from .restoration_inputs import RestorationInputs
 
@@ -43,9 +43,9 @@ def report_curve(
     )
     result.sentences += [
         tr(
-            "Averaged over all {total:,.10g} {unit}, service is out for {mean} days. That adds up "
+            "Averaged over all {total} {unit}, service is out for {mean} days. That adds up "
             "to {lost} {loss_unit}.",
-            total=round(total, 2),
+            total=format_amount(total, inputs.sites.unit),
             unit=inputs.sites.unit,
             mean=format_figure(curve.mean_days),
             lost=format_figure(curve.mean_days.scaled(total)),

@@ -69,7 +69,9 @@ def add_yearly(result: Result, curve: BenefitCurve, purchase: str, unit: str) ->
         **summarise("yearly_spared_per_cost", spared.scaled(1 / cost if cost else float("nan"))),
     }
     change = tr(
-        "Against all faults, it spares {spared} {unit} a year from being cut off.",
+        "Against all faults, it spares {spared} {unit} a year from being cut off, of {before} "
+        "without it.",
+        before=format_figure(curve.evaluations[0].score.scaled(-1)),
         spared=format_figure(spared),
         unit=unit,
     )

@@ -79,7 +79,8 @@ def _add_curves(
     }
     rows = pd.concat([table.assign(method=key) for key, table in tables.items()], ignore_index=True)
     shares = ["benefit"] if objective.name == "reliability" else []
-    result.sheets.append(Sheet("curve", title, rows[list(headings)], headings, shares))
+    words = {"method": {key: label for key, (label, _) in curves.items()}}
+    result.sheets.append(Sheet("curve", title, rows[list(headings)], headings, shares, words))
     caption = tr("Each list is bought from the top down.")
     if not result.exact:
         caption += " " + tr("The band is a 95 % interval.")

@@ -13,7 +13,7 @@ from ...hazard.fault_set import FaultSet
 from ...network.model import Network
 from ...options.base import OptionError
 from ...results.formatting import format_figure, format_share
-from ...sites.attachment import Attachment, warn_of_unservable
+from ...sites.attachment import Attachment
 from ...support.language import later, tr
 from ...support.notes import Notes
 from ...support.text import format_percent
@@ -92,7 +92,7 @@ def choose_objective(
     if objective == "served":
         if not sites.sources:
             raise OptionError("sources", tr("Give the sources from which demand is served."))
-        _check_servable(network, sites, notes)
+        _check_servable(sites)
         return Objective(
             objective,
             sites.supply,
@@ -114,7 +114,7 @@ def _require_all(network: Network, sites: Attachment, notes: Notes) -> Supply:
     if sites.weight_field:
         notes.assume(tr("Reliability counts every place alike, whatever its weight."))
     if sites.sources:
-        _check_servable(network, sites, notes)
+        _check_servable(sites)
         notes.assume(
             tr("Reliability is the chance that sources reach every demand that they normally do.")
         )
@@ -127,10 +127,9 @@ def _require_all(network: Network, sites: Attachment, notes: Notes) -> Supply:
     return join_all(supply.split, supply.demands)
 
 
-def _check_servable(network: Network, sites: Attachment, notes: Notes) -> None:
+def _check_servable(sites: Attachment) -> None:
     if not sites.supply.weight[sites.supply.servable].any():
         raise OptionError(
             "sources",
             tr("No source reaches any demand, even without damage. Check where they lie."),
         )
-    warn_of_unservable(network, sites, notes)

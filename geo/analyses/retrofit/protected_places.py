@@ -1,7 +1,10 @@
 """The places that each purchase protects, by name."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
+import shapely
 
 from ....reliability.arrays import Ints
 from ....reliability.progress import Progress
@@ -9,15 +12,29 @@ from ....reliability.retrofit.protection import find_protected
 from ....reliability.retrofit.retrofit_problem import Plan, join_all
 from ...damage.scenario import Scenario
 from ...results.naming import name_nodes
+from ...results.result import Layer, Result
+from ...results.styles import PALETTE, Plain, Swatch
 from ...support.language import tr
-from ...support.notes import Notes
+from ...support.notes import Notes, name_some
+from ...support.text import is_code
 from ..isolation.settlements import Settlements
 from . import RetrofitOptions
 from .posing import Brief
 from .purchases import CandidateLookup
 
+_NAMED = 5
 _LEAST_SHARE = 0.01
 """Of what a purchase saves. Below it are the places that it helps only when much else fails too."""
+
+
+@dataclass(frozen=True)
+class Protected:
+    """Those that are helped most come first."""
+
+    by_purchase: list[list[str]]
+    names: np.ndarray
+    """Of the places that any purchase protects."""
+    points: np.ndarray
 
 
 def name_protected(
@@ -28,10 +45,9 @@ def name_protected(
     options: RetrofitOptions,
     notes: Notes,
     progress: Progress,
-) -> list[list[str]]:
-    """For each purchase, those that it helps most come first."""
+) -> Protected:
     if not plan:
-        return []
+        return Protected([], np.empty(0, dtype=object), np.empty(0, dtype=object))
     supply = brief.sites.supply
     notes.assume(
         tr(
@@ -48,14 +64,42 @@ def name_protected(
     saved = find_protected(
         problem, plan, group, samples=options.samples, seed=options.seed, progress=progress
     )
-    found = []
+    found, total = [], np.zeros(len(names))
     for row in range(len(plan)):
         here = slice(*saved.indptr[row : row + 2])
         weight, groups = saved.data[here], saved.indices[here]
         order = np.lexsort((groups, -weight))
         kept = order[weight[order] >= min(_LEAST_SHARE * weight.sum(), weight.max(initial=0))]
         found.append(list(dict.fromkeys(names[groups[kept]])))
-    return found
+        total[groups[kept]] += weight[kept]
+    helped = np.argsort(-total, kind="stable")[: np.count_nonzero(total)]
+    return Protected(found, names[helped], _locate_groups(brief, group, helped))
+
+
+def add_protected(result: Result, protected: Protected) -> None:
+    """Name them among the first sentences, and mark them on the plan's map."""
+    if not len(protected.names):
+        return
+    title = tr("Places that the plan protects")
+    features = result.projection.make_features(protected.points, {"name": protected.names})
+    style = Plain(Swatch(title, PALETTE[2], 1.2))
+    labels, names = {"name": tr("Name")}, list(protected.names)
+    result.layers.append(Layer("protected", title, features, style, labels=labels, names=names))
+    if known := [name for name in dict.fromkeys(names) if not is_code(name)]:
+        sentence = tr("The places that gain most: {names}.", names=name_some(known, limit=_NAMED))
+        result.sentences.insert(1, sentence)
+
+
+def _locate_groups(brief: Brief, group: Ints, chosen: Ints) -> np.ndarray:
+    """The middle of each one's demands."""
+    sites = brief.sites
+    if sites.demands:
+        xy = shapely.get_coordinates(sites.demands.points)
+    else:
+        xy = brief.network.node_xy[sites.supply.demands]
+    return shapely.points(
+        pd.DataFrame(xy).groupby(group).median().loc[chosen].to_numpy().reshape(-1, 2)
+    )
 
 
 def _group_demands(
@@ -67,7 +111,7 @@ def _group_demands(
         return settlements.of_demand, settlements.names
     nodes = sites.supply.demands
     if places:
-        return places.nearest(network.node_xy[nodes]), places.names
+        return places.nearest(network.node_xy[nodes]), places.distinct_names
     names = name_nodes(network, nodes)
     if not network.node_table:
         near = lookup.landmarks.near(network.node_xy[nodes])

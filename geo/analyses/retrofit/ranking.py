@@ -50,7 +50,8 @@ def add_ranking(
             *_mark_assets(lookup, plan, sheet),
         ]
     result.layers.append(plain_links(lookup.network))
-    result.maps.append(MapView("map", sheet.title, ("network", "chosen", "sources", "purchases")))
+    shown = ("network", "chosen", "protected", "sources", "purchases")
+    result.maps.append(MapView("map", sheet.title, shown))
 
 
 def _tabulate(

@@ -12,7 +12,7 @@ from ...results.naming import Gazetteer
 from ...results.ranges import LossRange, add_exceedance
 from ...results.result import Result, summarise, summarise_demand
 from ...results.shared_layers import source_layer
-from ...sites.attachment import Attachment, attach_sites
+from ...sites.attachment import Attachment, attach_sites, warn_of_unservable
 from ...support.language import tr
 from ...support.notes import Notes
 from . import RetrofitOptions
@@ -24,7 +24,7 @@ from .landmarks import Landmarks
 from .objectives import Objective, choose_objective
 from .plan_wording import describe_order, describe_purchase, explain_method, note_what_is_sold
 from .posing import Brief
-from .protected_places import name_protected
+from .protected_places import add_protected, name_protected
 from .purchases import CandidateLookup
 from .ranking import add_ranking
 from .trials import add_trials, run_trials
@@ -33,6 +33,7 @@ from .trials import add_trials, run_trials
 def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Progress) -> Result:
     require_finite_costs(options)
     scenario: Scenario | None
+    places = Gazetteer.load(network, options, notes)
     if options.faults:
         sites = attach_sites(network, options, notes)
         damage, scenario, objective = load_against_faults(network, options, sites, notes, progress)
@@ -41,9 +42,11 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         damage, scenario = load_damage_and_scenario(network, options, notes)
         sites = attach_sites(network, options, notes)
         objective = choose_objective(options.objective, network, sites, notes)
+    if objective.supply and sites.sources:
+        warn_of_unservable(network, sites, notes, places and places.name_nearest)
     candidates = list_candidates(network, damage, scenario, options, notes)
     brief = Brief(network, sites, objective, candidates, options.budget)
-    problem, places = brief.pose(damage, scenario), Gazetteer.load(network, options, notes)
+    problem = brief.pose(damage, scenario)
     landmarks = Landmarks.gather(network, candidates.routes, sites)
     lookup = CandidateLookup(network, candidates, problem, places, landmarks)
     _refuse_small_budget(lookup)
@@ -65,7 +68,8 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
 
     result = _report_plan(lookup, retrofit, objective, sites)
     describe_order(result, lookup, retrofit)
-    add_ranking(result, lookup, retrofit.chosen, objective, protected, trials)
+    add_ranking(result, lookup, retrofit.chosen, objective, protected.by_purchase, trials)
+    add_protected(result, protected)
     add_trials(result, trials, plan, objective, notes)
     if sites.sources:
         result.layers.append(source_layer(network, sites.sources))
@@ -148,18 +152,21 @@ def _report_plan(
 
 
 def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> str:
-    """Add the range without the plan and both curves, and give the words for the range with it."""
+    """Add both curves, and give the words for the range with the plan and without it."""
     before, after = curve.evaluations[0].losses, curve.final.losses
     assert before
     assert after
     servable = sites.supply.weight[sites.supply.servable].sum()
     without, planned = (LossRange.of(each, servable) for each in (before, after))
     result.summary |= without.summarise("cut_off_before") | planned.summarise("cut_off_after")
-    result.sentences.append(tr("Without it: {range}.", range=without.describe(sites.unit)))
     add_exceedance(
         result,
         tr("Chance of more being cut off"),
         tr("Cut off ({unit})", unit=sites.unit),
         {tr("With the plan"): after, tr("Without it"): before},
     )
-    return tr("Cut off with the plan: {range}.", range=planned.describe(sites.unit))
+    return tr(
+        "Cut off with the plan: {planned}. Without it: {without}.",
+        planned=planned.describe(sites.unit),
+        without=without.describe(sites.unit),
+    )

@@ -182,11 +182,31 @@ def _word_shares(faults: list[Fault], losses: list[Estimate], leading: ScenarioC
         tr("The risk comes from: {faults}.", faults=name_some(named, limit=_NAMED)),
         tr("The leading scenario is {scenario}.", scenario=leading.label),
     ]
-    if len(named) > 1:
-        first, second = losses[:2]
-        if values[0] - values[1] < np.hypot(first.value - first.low, second.high - second.value):
-            sentences[0] += " " + tr("Sampling cannot tell which of the first two brings more.")
+    if doubt := _word_doubt([fault.name for fault in faults], losses):
+        sentences[0] += f" {doubt}"
     return sentences
+
+
+def _word_doubt(names: list[str], losses: list[Estimate]) -> str:
+    """Whether another fault could lead: by a close race, or by a large loss that no sample met.
+
+    The second widens an interval upwards alone, so the margins below tell the two apart.
+    """
+    values = values_of(losses)
+    below = values - [each.low for each in losses]
+    above = np.array([each.high for each in losses]) - values
+    behind = values[0] - values
+    rivals = 1 + np.flatnonzero((behind < np.hypot(below[0], above))[1:])
+    if not len(rivals):
+        return ""
+    if rivals[0] == 1 and values[1] and behind[1] < np.hypot(below[0], below[1]):
+        return tr("Sampling cannot tell which of the first two brings more.")
+    return tr(
+        "{leader} leads in the samples, but they are too few to rule out a rare, large loss that "
+        "would put another first: {others}. Raise --samples to settle it.",
+        leader=names[0],
+        others=name_some((names[each] for each in rivals), limit=_NAMED),
+    )
 
 
 def _add_magnitudes(

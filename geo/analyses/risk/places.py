@@ -127,7 +127,7 @@ def _add_settlements(
     votes = pd.Series(share * yearly).groupby([settlements.of_demand, fault]).sum()
     leaders = [name for _, name in votes.groupby(level=0).idxmax()]
     columns = {
-        "name": (tr("Settlement"), settlements.names),
+        **settlements.tabulate(),
         "weight": (
             tr("People") if sites.counts_people else tr("Demand"),
             add_up(supply.weight).round(2),

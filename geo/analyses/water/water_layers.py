@@ -65,19 +65,29 @@ def add_layers(
     pressure = style_ranges("pressure_m", labels["pressure_m"], breaks, low_is_bad=True)
     low = style_ranges("p_low", labels["p_low"], (0.01, 0.05, 0.2, 0.5, 0.8), percent=True)
     junctions = network.node_frame(**of_nodes).iloc[:count]
-    ends = of_nodes["pressure_m"][graph.tail], of_nodes["pressure_m"][graph.head]
-    links = network.link_frame(pressure_m=np.fmin(*ends), p_fail=1 - damage.average_link_survival)
-    lower_end = {"pressure_m": tr("Mean pressure at its lower end (m)")}
+    ends = np.array([graph.tail, graph.head])
+    links = network.link_frame(
+        pressure_m=np.fmin(*of_nodes["pressure_m"][ends]),
+        p_low=np.fmax(*of_nodes["p_low"][ends]),
+        p_fail=1 - damage.average_link_survival,
+    )
+    lower_end = {
+        "pressure_m": tr("Mean pressure at its lower end (m)"),
+        "p_low": tr("Chance of low pressure at its worse end"),
+    }
     result.layers += [
         Layer("junctions", tr("Junctions"), junctions, low, "dot", labels),
-        Layer("links", tr("Links"), links, pressure, labels=lower_end),
+        Layer("links", tr("Links"), links, low, labels=lower_end),
     ]
     if len(feeding := system.sources[graph.degree[system.sources] > 0]):
         assert network.node_table is not None
         sources = place_at_nodes(network, network.node_table.take(feeding), feeding, Notes())
         result.layers.append(source_layer(network, sources))
+    # A mean of full pressure and none looks sound, so the chance of too little comes first.
+    mean = tr("Mean pressure, which hides the earthquakes that leave none")
     result.maps += [
-        MapView("map", tr("Pressure after the earthquake"), ("links", "sources", "demands")),
+        MapView("map", tr("Where water may run short"), ("links", "sources", "demands")),
+        MapView("pressure", mean, ("links",), style=pressure),
         MapView("low_pressure", labels["p_low"], ("links", "junctions", "sources"), ("links",)),
     ]
 
@@ -117,7 +127,8 @@ def add_places(
     result.layers.append(Layer("demands", tr("Places"), features, style, "square", labels, names))
 
     headings = result.layer("demands").headings
-    columns = {name: (headings[name], values) for name, values in figures.items()}
+    leading = ("delivered", "deliv_err", "p_low", "low_err", "p_dry", "dry_err")
+    columns = {name: (headings[name], figures[name]) for name in (*leading, *figures)}
     table = {"name": (tr("Name"), places.names), **columns}
     result.sheets.insert(0, Sheet.of("places", tr("Supply to each place"), table))
     result.summary["places"] = [

@@ -1,6 +1,6 @@
 """The user's own layers and pictures under the map, read as the study lists them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,11 +10,11 @@ from qtpy.QtCore import QObject, Signal
 from qtpy.QtGui import QImage, QPainter
 
 from ....geo.reading.features import Features
-from ....geo.reading.overlays import Picture, read_overlay
+from ....geo.reading.overlays import OPACITY, Picture, read_overlay
 from ....geo.reading.paths import split_layer
 from ....geo.reading.projection import Projection
 from ....geo.reading.vector import SeveralLayers
-from ....geo.results.result import Layer
+from ....geo.results.result import Layer, Result
 from ....geo.results.styles import Plain, Swatch
 from ....geo.study.schema import Settings
 from ....geo.support.errors import InputError
@@ -31,7 +31,7 @@ from .viewport import Viewport
 
 _COLOURS = ("#857045", "#4f8073", "#7d7099", "#666666")
 """Muted, so that none is taken for a class of risk."""
-_OPACITY, _MOST_SITES = 0.45, 1000
+_MOST_SITES = 1000
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Overlays(QObject):
         """By file, in the present network's projection."""
         self._projection: Projection | None = None
         self._listed: list[Settings] = []
+        self._layers: list[Layer] = []
         self._pictures: list[Picture] = []
         self._drawn: tuple[QImage, Viewport] | None = None
         self._adding, self._reading, self._drawing = (BackgroundWorker(self) for _ in range(3))
@@ -81,6 +82,21 @@ class Overlays(QObject):
             {} if visible else {"hidden": True}
         )
         self._document.change_map(tr("Overlays"), overlays=listed)
+
+    @property
+    def pictures(self) -> list[Picture]:
+        """Those on the screen, from the bottom up."""
+        return list(self._pictures)
+
+    def lay_under(self, result: Result) -> Result:
+        """The result with all that is shown under its maps, though it be of another network."""
+        to, layers = result.projection, self._layers
+        if not self._projection or to.is_local != self._projection.is_local:
+            return result
+        if to.metric != self._projection.metric:
+            layers = [replace(each, features=each.features.to_crs(to.metric)) for each in layers]
+        pictures = [replace(each, projection=to) for each in self._pictures]
+        return replace(result, subject=replace(result.subject, overlays=(*pictures, *layers)))
 
     def _take_in(self, path: Path, projection: Projection, read: dict[str, Overlay]) -> None:
         overlay = read[str(path)]
@@ -120,15 +136,17 @@ class Overlays(QObject):
             self._workbench.noted.emit(problem)
 
     def _show(self) -> None:
-        layers, self._pictures = [], []
+        self._layers, self._pictures = [], []
         for position, entry in enumerate(self._listed):
             if entry.get("hidden") or not (overlay := self.read.get(entry["file"])):
                 continue
             if isinstance(overlay.content, Picture):
                 self._pictures.append(overlay.content)
             elif isinstance(overlay.content, Features) and self._projection:
-                layers += _make_layers(overlay.content, self._projection, entry["file"], position)
-        self._canvas.scene.show_overlays(layers)
+                self._layers += _make_layers(
+                    overlay.content, self._projection, entry["file"], position
+                )
+        self._canvas.scene.show_overlays(self._layers)
         self._draw()
         self.changed.emit()
 
@@ -215,7 +233,7 @@ def _draw(
     image.fill(0)
     painter = QPainter(image)
     try:
-        painter.setOpacity(_OPACITY)
+        painter.setOpacity(OPACITY)
         for picture in pictures:
             progress.check()
             data = picture.draw(view.bounds, width, height).tobytes()
