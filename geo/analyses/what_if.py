@@ -59,7 +59,7 @@ def _describe(
         tr("{name} ({length})", name=name, length=_format_length(km))
         for name, km in length_km.items()
     )
-    draw, mark = network.projection.make_features, Plain(Swatch(label, colour, 2.6))
+    draw, mark = network.projection.make_features, Plain(Swatch(label, colour, 3.6))
     layers = (
         Layer(
             f"{kind}_lines", label, draw(network.shapes[links], {}), Plain(Swatch("", colour, 4))

@@ -43,16 +43,15 @@ def choose_sheets(result: Result, most_beside_a_chart: int) -> list[tuple[Sheet,
     """Each table with only its telling rows, and a remark if it had others."""
     charted, chosen = {chart.name for chart in result.charts}, []
     for sheet in result.sheets:
-        rows = sheet.rows
+        rows, remark = sheet.rows, ""
         only_plots = sheet.name == "exceedance" or "method" in rows
         is_charted = sheet.name in charted and (only_plots or len(rows) > most_beside_a_chart)
         if is_charted or sheet.name in _WORKINGS:
             continue
-        remark = ""
         if sheet.name in _TELLING_ROWS:
             tells, why = _TELLING_ROWS[sheet.name]
-            rows = rows[tells(rows)]
-            remark = tr(why) if len(rows) < len(sheet.rows) else ""
+            if not (kept := tells(rows)).all():  # Ranks with gaps would only puzzle.
+                rows, remark = rows[kept].drop(columns="rank"), tr(why)
         if len(rows):
             chosen.append((replace(sheet, rows=rows), remark))
     return chosen

@@ -136,10 +136,10 @@ def format_figure(figure: Estimate) -> str:
         return tr("less than {bound}", bound=format_bound(figure.high))
     if not max(below, above) > _LOPSIDED * min(below, above):
         return format_estimate(value, figure.error)
-    decimals = max(0, -math.floor(math.log10(min(figure.error, abs(value) or 1) / 3)))
+    decimals = -math.floor(math.log10(min(figure.error, abs(value) or 1) / 3))
     return tr(
         "{value} (95 % interval {low} to {high})",
-        value=f"{value:,.{decimals}f}",
+        value=f"{round(value, decimals):,.{max(decimals, 0)}f}",
         low=format_bound(figure.low, below + above, upwards=False),
         high=format_bound(figure.high, below + above),
     )

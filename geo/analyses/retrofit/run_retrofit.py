@@ -165,8 +165,7 @@ def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> str:
         tr("Cut off ({unit})", unit=sites.unit),
         {tr("With the plan"): after, tr("Without it"): before},
     )
-    return tr(
-        "Cut off with the plan: {planned}. Without it: {without}.",
-        planned=planned.describe(sites.unit),
-        without=without.describe(sites.unit),
-    )
+    ranges = {"planned": planned.describe(sites.unit), "without": without.describe(sites.unit)}
+    if ranges["planned"] == ranges["without"]:
+        return tr("Cut off with the plan or without it: {planned}.", **ranges)
+    return tr("Cut off with the plan: {planned}. Without it: {without}.", **ranges)

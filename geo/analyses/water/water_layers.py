@@ -66,9 +66,11 @@ def add_layers(
     low = style_ranges("p_low", labels["p_low"], (0.01, 0.05, 0.2, 0.5, 0.8), percent=True)
     junctions = network.node_frame(**of_nodes).iloc[:count]
     ends = np.array([graph.tail, graph.head])
+    # At the foot of a tank the pressure is always low, and nobody goes short for it.
+    is_idle = (of_nodes["normal_m"] < system.required_m) & (of_nodes["need_m3d"] == 0)
     links = network.link_frame(
         pressure_m=np.fmin(*of_nodes["pressure_m"][ends]),
-        p_low=np.fmax(*of_nodes["p_low"][ends]),
+        p_low=np.fmax(*np.where(is_idle, np.nan, of_nodes["p_low"])[ends]),
         p_fail=1 - damage.average_link_survival,
     )
     lower_end = {

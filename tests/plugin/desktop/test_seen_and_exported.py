@@ -1,13 +1,19 @@
 """What is on the screen is what is exported, kept and compared."""
 
+import base64
 import html
+import io
 import json
 import random
+import re
 import shutil
 
 import geopandas as gpd
+import numpy as np
 import openpyxl
 import pytest
+import rasterio
+from PIL import Image
 from pytest import approx
 
 from quakeline.plugin.desktop import workbench as workbench_module
@@ -157,3 +163,31 @@ def test_the_leading_fault_becomes_the_scenario(planner):
     assert planner.result.provenance["command"] == "isolation"
     assert settings["magnitude"] == leading["magnitude"]
     assert settings["zone"] == approx(leading["zone"])
+
+
+def test_a_picture_on_the_screen_is_in_every_exported_map(based, answer_dialog, tmp_path):
+    """It is pure green in the north and pure magenta in the south, which nothing else is."""
+    place = {"transform": rasterio.Affine(6000, 0, -500, 0, -3000, 3000), "dtype": "uint8"}
+    with rasterio.open(tmp_path / "photo.tif", "w", "GTiff", 1, 2, 3, **place) as raster:
+        raster.write(np.array([[[0], [255]], [[255], [0]], [[0], [255]]], dtype=np.uint8))
+    based.document.change_map("", overlays=[{"file": str(tmp_path / "photo.tif")}])
+    based.wait()
+    based.run()
+
+    def find_rows(file):
+        pixels = np.asarray(Image.open(file).convert("RGB"), dtype=int)
+        pale = [(140, 255, 140), (255, 140, 255)]
+        return [np.nonzero(np.abs(pixels - each).max(axis=2) < 12)[0] for each in pale]
+
+    page = export(based, answer_dialog, "report", tmp_path / "report.html").read_text()
+    for file in (
+        export(based, answer_dialog, "map", tmp_path / "map.png"),
+        export(based, answer_dialog, "layers", tmp_path / "layers.png"),
+        io.BytesIO(base64.b64decode(re.search(r'base64,([^"]*)', page)[1])),
+    ):
+        north, south = find_rows(file)
+        assert min(len(north), len(south)) > 5000
+        assert north.max() < south.min()
+
+    based.document.change_map("", overlays=[{"file": str(tmp_path / "photo.tif"), "hidden": True}])
+    assert not len(find_rows(export(based, answer_dialog, "map", tmp_path / "plain.png"))[0])
