@@ -10,8 +10,6 @@ from ..support.language import tr
 from ..support.text import format_amount
 
 _LEAST_PERCENT, _MOST_DECIMALS = 0.01, 3
-_COARSE = 30
-"""From this standard error up, even the units are unknown."""
 
 
 def print_share(share: float, error: float | None) -> str:
@@ -51,12 +49,10 @@ def print_count(count: float) -> str:
 
 
 def print_number(value: float, error: float = 0.0) -> str:
-    """Three digits at most, and all those before the point that its error leaves known.
+    """Three digits at most, and all those before the point.
 
     >>> [print_number(*each) for each in [(8.0252, 0.192), (12345.6, 0), (0.00005085, 2.4e-7)]]
     ['8.0 ± 0.2', '12,346', 'less than 0.001']
-    >>> print_number(1842, 234), print_number(47, 1074)
-    ('1,840 ± 230', '50 ± 1,100')
     """
     if pd.isna(value):
         return ""
@@ -74,8 +70,5 @@ def print_number(value: float, error: float = 0.0) -> str:
 def _with_error(value: float, error: float, decimals: int) -> str:
     if 0 < error < math.inf:
         decimals = min(decimals, max(0, -math.floor(math.log10(float(f"{error:.0e}")))))
-    if _COARSE <= error < math.inf:
-        places = -math.floor(math.log10(error / 3))
-        value, error = round(value, places) or float(f"{value:.0e}"), round(error, places)
     text = f"{round(value, decimals) + 0:,.{decimals}f}"
     return f"{text} ± {error:,.{decimals}f}" if round(error, decimals) else text

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..analyses import find_analysis
 from ..analyses.finishing import title_keys
 from ..analyses.setting_names import name_settings
-from ..export.pictures import list_views
+from ..export.pictures import list_places, list_views
 from ..results.result import Result
 from ..results.terms import explain_terms
 from ..support.language import Vocabulary, speaking_of, tr
@@ -53,7 +53,8 @@ class Chapter:
         views, charts = choose_views(result), choose_charts(result)
         with speaking_of(result.subject.vocabulary):
             pictures = [
-                *(Picture.of_map(result, view, _MAP_MM) for view in views[:_MOST_MAPS]),
+                *(Picture.of_map(result, view, _MAP_MM, list_places(result)) for view in views[:1]),
+                *(Picture.of_map(result, view, _MAP_MM) for view in views[1:_MOST_MAPS]),
                 *map(Picture.of_chart, charts[:_MOST_CHARTS]),
             ]
             return cls(

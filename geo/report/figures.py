@@ -19,7 +19,7 @@ from ..results.result import Layer, MapView, Result
 
 WIDTH_MM = 180
 """Of the text on a page of A4."""
-_CHART_INCHES, _COLOURS, _NEARLY_WHITE = 3.2, 96, 250
+_CHART_INCHES, _COLOURS, _NEARLY_WHITE, _JPEG_QUALITY = 3.2, 96, 250, 85
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,21 @@ class Picture:
 
     @classmethod
     def _of(cls, title: str, figure: Figure, *, is_map: bool) -> Picture:
-        """A palette makes a PNG a quarter of the size, so that a report can go by e-mail."""
         save_figure(figure, pixels := BytesIO(), kind="tiff")
-        image = Image.open(pixels).convert("RGB")
-        small = image.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
-        palette = np.reshape(small.getpalette() or [], (-1, 3))
-        palette[palette.min(axis=1) >= _NEARLY_WHITE] = 255  # Or the paper would print grey.
-        small.putpalette(palette.ravel().tolist())
-        small.save(png := BytesIO(), "png")
-        address = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+        image, file = Image.open(pixels).convert("RGB"), BytesIO()
+        # A background picture would use up the palette, and so falsify the legend's colours.
+        if is_map and figure.axes[0].images:
+            image.save(file, kind := "jpeg", quality=_JPEG_QUALITY, subsampling=0)
+        else:
+            _reduce_colours(image).save(file, kind := "png")
+        address = f"data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}"
         return cls(title, address, image.height / image.width, is_map)
+
+
+def _reduce_colours(image: Image.Image) -> Image.Image:
+    """A palette makes a PNG a quarter of the size, so that a report can go by e-mail."""
+    small = image.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    palette = np.reshape(small.getpalette() or [], (-1, 3))
+    palette[palette.min(axis=1) >= _NEARLY_WHITE] = 255  # Or the paper would print grey.
+    small.putpalette(palette.ravel().tolist())
+    return small

@@ -46,7 +46,7 @@ def render_report(
         warn_of_fonts(result)
         chapters.append(Chapter.of(number, name, result))
         progress.advance()
-    language, today = get_language(), date.today()
+    language = get_language()
     wording = load_wording()
     by_command: dict[str, list[Result]] = defaultdict(list)
     for result in results.values():
@@ -67,7 +67,7 @@ def render_report(
         language=language,
         say={key: texts[language] for key, texts in wording["say"].items()},
         front=FrontPage.of(chapters, title),
-        today=tr("{year}-{month:02}-{day:02}", year=today.year, month=today.month, day=today.day),
+        today=wording["say"]["date"][language].format(date.today()),
         version=program_version(),
         chapters=chapters,
         comparisons=compare_scenarios(chapters),

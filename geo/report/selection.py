@@ -11,7 +11,7 @@ from ..results.result import MapView, Result, Sheet
 from ..support.language import later, tr
 
 _WORKINGS = ("pairs", "histogram", "growth", "contested_junctions")
-_OF_PARTS = ("parts", "dendrogram")
+_OF_PARTS = ("parts", "dendrogram", "matrix")
 """These charts are the answer only where nobody is asked about."""
 _OF_RIVAL_PLANS = ("cut_frequency", "weakest_first")
 """Their maps would be taken for the plan's."""

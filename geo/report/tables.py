@@ -84,6 +84,10 @@ def _list_needless_numbering(rows: pd.DataFrame) -> list[str]:
     return numbering if rows["name"].is_unique else numbering[1:]
 
 
+def _is_swamped(values: pd.Series, errors: pd.Series) -> bool:
+    return bool(((values > 0) & (errors > values)).any())
+
+
 def _print(sheet: Sheet, remark: str, *, is_exact: bool) -> PrintedTable:
     rows = sheet.worded_rows
     if len(rows) > _ROWS_OF_A_SHORT_TABLE:
@@ -120,4 +124,8 @@ def _print(sheet: Sheet, remark: str, *, is_exact: bool) -> PrintedTable:
         )
     if notes or len(fitting) < len(columns):
         notes.append(tr("Export the tables to Excel to see the whole of it."))
+    if any(
+        _is_swamped(rows[name], rows[error]) for name, error in errors.items() if name not in shares
+    ):
+        notes.insert(0, tr("Where a ± exceeds its figure, too few samples met that case to tell."))
     return PrintedTable(sheet.title, fitting, " ".join(notes), sheet.name in _NAMED_LISTS)

@@ -242,7 +242,7 @@ def test_the_network_chooses_the_vocabulary(tmp_path, fields, options, word):
 @pytest.mark.parametrize(
     ("message", "expected"),
     [
-        ("Use --exits auto.", "Use “Exits: automatic”."),
+        ("Use --exits auto.", "Use “They go on beyond it” (that is, Exits: automatic)."),
         ("Give --vs30 or --z1400.", "Give “Vs30” or “Depth of deep sediments”."),
         ("Use --exclude road=steps.", "Use “Leave out” road=steps."),
         ("See no_road, and p_close.", "See “No road”, and p_close."),

@@ -113,7 +113,7 @@ def _report_totals(
         # Without this, the earthquake would be blamed for those who always live too far away.
         headline += " " + tr(
             "Even without damage it is {normal}.",
-            normal=format_figure(Estimate.exactly(normally_outside)),
+            normal=f"{format_amount(normally_outside, sites.unit)} {sites.unit}",
         )
     if unseen := describe_unseen(access.outside, outside, sites.unit):
         headline += " " + unseen
