@@ -49,7 +49,7 @@ def add_cut_off(
         result.layers.append(Layer("demands", tr("Demands"), features, risk))
     shown = "demands" if sites.demands else "nodes"
     result.maps.append(MapView("cut_off", title, ("links", shown, "sources"), faint=("links",)))
-    warn_of_unservable(network, sites, notes, places and places.name_nearest)
+    warn_of_unservable(network, sites, notes, places.name_nearest if places else None)
     tally = isolation.tally
     note_rare_losses(tally.cut_off_distribution, tally.cut_off.estimate(), sites.unit, notes)
     _add_totals(result, isolation, sites, has_closures)

@@ -43,7 +43,7 @@ def run(network: Network, options: RetrofitOptions, notes: Notes, progress: Prog
         sites = attach_sites(network, options, notes)
         objective = choose_objective(options.objective, network, sites, notes)
     if objective.supply and sites.sources:
-        warn_of_unservable(network, sites, notes, places and places.name_nearest)
+        warn_of_unservable(network, sites, notes, places.name_nearest if places else None)
     candidates = list_candidates(network, damage, scenario, options, notes)
     brief = Brief(network, sites, objective, candidates, options.budget)
     problem = brief.pose(damage, scenario)

@@ -27,7 +27,7 @@ def run(network: Network, options: RiskOptions, notes: Notes, progress: Progress
     faults = load_all_faults(network, options, notes)
     sites = _attach(network, options, notes)
     places = Gazetteer.load(network, options, notes)
-    warn_of_unservable(network, sites, notes, places and places.name_nearest)
+    warn_of_unservable(network, sites, notes, places.name_nearest if places else None)
     supply, sound = sites.supply, Damage.of(network.graph, 1.0)
     # Only strengthening reads the averages, to say where it changes nothing.
     scenario = faults.scenario if options.strengthen else faults.rough
