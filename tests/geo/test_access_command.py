@@ -58,7 +58,7 @@ def test_the_range_is_exact_where_every_state_is_visited(cli, town, tmp_path):
     assert [found[f"outside_p{rank}"] for rank in (5, 50, 95)] == [1, 1, 111]
     assert [found[f"cut_off_p{rank}"] for rank in (5, 50, 95)] == [0, 0, 10]
     assert found["outside_p95_error"] == found["cut_off_p95_error"] == 0
-    assert found["headline"].endswith("between 1 and 111. Even without damage it is 1 site.")
+    assert found["headline"].endswith("between 1 and 111. Even without damage it is 1 person.")
     table = gpd.read_file(tmp_path / "out.gpkg", layer="exceedance")
     assert table["loss"].tolist() == [1, 11, 111]
     assert table["chance"].tolist() == pytest.approx([1 - 0.6 * FARM_ROAD, 0.4, 0])
