@@ -95,7 +95,7 @@ def _print(sheet: Sheet, remark: str, *, is_exact: bool) -> PrintedTable:
     errors, shares = pair_errors(sheet), find_shares(sheet)
     counts, hidden = find_counts(sheet), {*errors.values(), *_list_needless_numbering(rows)}
     if sheet.name == "base_reliability":
-        hidden |= {*_OF_THE_METHOD}
+        hidden |= {name for name in rows if any(word in name for word in _OF_THE_METHOD)}
     if {"cost", "length_km"} <= {*rows} and np.allclose(rows["cost"], rows["length_km"]):
         hidden.add("cost")
     columns = []
