@@ -67,7 +67,7 @@ def render_report(
         language=language,
         say={key: texts[language] for key, texts in wording["say"].items()},
         front=FrontPage.of(chapters, title),
-        today=date.today().isoformat(),
+        today=wording["say"]["date"][language].format(date.today()),
         version=program_version(),
         chapters=chapters,
         comparisons=compare_scenarios(chapters),
