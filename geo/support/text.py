@@ -114,14 +114,14 @@ def format_estimate(value: float, error: float) -> str:
     The error keeps one digit, or two where rounding to one would change it much.
 
     >>> format_estimate(29.8034, 0.0571), format_estimate(12345.6, 234.0), format_estimate(3, 0)
-    ('29.80 ± 0.06', '12,346 ± 234', '3 ± 0')
+    ('29.80 ± 0.06', '12,350 ± 230', '3 ± 0')
     """
     if error < 1e-12 * abs(value):  # What rounding leaves of samples that are all alike.
         error = 0
     if not 0 < error < math.inf:
         return f"{value:,.10g} ± {error:g}"
-    decimals = max(0, -math.floor(math.log10(error / 3)))
-    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+    decimals = -math.floor(math.log10(error / 3))
+    return " ± ".join(f"{round(each, decimals):,.{max(decimals, 0)}f}" for each in (value, error))
 
 
 def format_percent(share: float) -> str:

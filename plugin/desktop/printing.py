@@ -13,6 +13,8 @@ from ...geo.results.result import Result, gather_inputs
 from ...reliability.progress import Progress
 
 _DOTS_PER_INCH, _MARGIN_POINTS, _FOOTER_PX = 96, 42, 24
+_FAMILY = "sans-serif"
+"""Without a family, Qt may take a font of symbols."""
 
 
 def print_report(
@@ -49,14 +51,14 @@ def _print(html: str, paper: QPageLayout, title: str, progress: Progress) -> byt
     width, height = writer.width(), writer.height() - _FOOTER_PX
     text = QTextDocument()
     text.documentLayout().setPaintDevice(writer)
-    text.setDefaultFont(QFont("", 10))
+    text.setDefaultFont(QFont(_FAMILY, 10))
     text.setPageSize(QSizeF(width, height))
     text.setHtml(html)
     progress.expect(pages := text.pageCount())
     painter = QPainter(writer)
     try:
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-        painter.setFont(QFont("", 8))
+        painter.setFont(QFont(_FAMILY, 8))
         for page in range(pages):
             if page:
                 writer.newPage()
