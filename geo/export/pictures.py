@@ -8,12 +8,12 @@ from typing import BinaryIO
 from matplotlib.figure import Figure
 
 from ..reading.overlays import Picture
-from ..results.result import Layer, MapView, Result
+from ..results.result import Layer, MapView, Result, Subject
 from ..results.terms import explain_terms
 from ..support.language import speaking_of, tr
 from ..support.notes import HARMLESS
 from .chart_drawing import draw_chart
-from .map_drawing import DOTS_PER_INCH, draw_map
+from .map_drawing import DOTS_PER_INCH, Bounds, draw_map
 from .map_labels import holds_bases, list_names
 from .map_page import Page
 from .theme import find_japanese_fonts, themed
@@ -69,26 +69,48 @@ def draw_view(
     places: Sequence[Layer] = (),
     overlays: Sequence[Layer | Picture] = (),
 ) -> Figure:
-    """One of a result's maps, with its earthquake, its fault, any changes tried and its credit."""
-    layers, subject = result.layers_in(view), result.subject
+    layers = result.layers_in(view)
     places = [layer for layer in places if layer.name not in view.layers]
-    layers += filter(holds_bases, places)
-    layers += [layer for change in subject.changes for layer in change.layers]
+    return draw_about(
+        result.subject,
+        [*layers, *filter(holds_bases, places)],
+        view.title,
+        paper,
+        caption=caption,
+        places=[layer for layer in places if not holds_bases(layer)],
+        overlays=overlays,
+    )
+
+
+def draw_about(
+    subject: Subject,
+    layers: Sequence[Layer],
+    title: str,
+    paper: str | Page,
+    *,
+    caption: str,
+    places: Sequence[Layer],
+    overlays: Sequence[Layer | Picture],
+    bounds: Bounds | None = None,
+) -> Figure:
+    """Any layers, with the earthquake, its fault, any changes tried and the credit."""
+    layers = [*layers, *(layer for change in subject.changes for layer in change.layers)]
     overlays = [*subject.overlays, *overlays]
     if subject.fault and not any(layer.is_fault for layer in layers):
-        overlays = [*overlays, subject.fault]
+        overlays.append(subject.fault)
     with speaking_of(subject.vocabulary):
-        tried = tr("{title}, with the changes tried", title=view.title)
+        tried = tr("{title}, with the changes tried", title=title)
         return draw_map(
             layers,
-            title=tried if subject.is_what_if else view.title,
+            title=tried if subject.is_what_if else title,
             caption=caption,
+            bounds=bounds,
             paper=paper,
             # The page that holds an inset names the earthquake itself.
             earthquake="" if isinstance(paper, Page) and paper.is_inset else subject.earthquake,
             credits=subject.credits,
             overlays=overlays,
-            places=[layer for layer in places if not holds_bases(layer)],
+            places=places,
         )
 
 

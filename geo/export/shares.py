@@ -9,7 +9,7 @@ from ..results.result import Sheet
 from ..support.language import tr
 
 _ANYWHERE = re.compile(
-    r"p_.+|(.+_)?(chance|importance|reliability|survival|share|served|reached|connected|delivered|freq)(_.+)?"
+    r"p_.+|cut_before|(.+_)?(chance|importance|reliability|survival|share|served|reached|connected|delivered|freq)(_.+)?"
 )
 _BESIDE = {
     "importance": ("gain",),

@@ -61,8 +61,9 @@ class ChapterChoice(QDialog):
         self.export_button.setEnabled(bool(self.chosen))
 
     def _name(self, question: Question) -> str:
-        has_several = len(self._workbench.document.study.inputs) > 1
-        return f"{question.title} ({question.inputs})" if has_several else question.title
+        networks = {each.inputs for each in self._questions if not each.is_scenario}
+        is_ambiguous = len(networks) > 1 and not question.is_scenario
+        return f"{question.title} ({question.inputs})" if is_ambiguous else question.title
 
     def _run_missing(self) -> None:
         missing = [each for each in self._questions if each not in self._ready]

@@ -1,19 +1,20 @@
 """Exporting layers, the map, the report and its tables: always the results that are on hand."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from qtpy.QtCore import QObject
 
-from ...geo.export.map_drawing import draw_map
-from ...geo.export.pictures import save_figure
+from ...geo.export.pictures import draw_about, save_figure
 from ...geo.export.staging import staged
 from ...geo.export.workbook import save_workbook
 from ...geo.report.page import write_report
+from ...geo.results.numbered_marks import is_numbered
 from ...geo.results.restyling import restyle_result
-from ...geo.results.result import Result, Subject
+from ...geo.results.result import Layer, Result
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from ...reliability.progress import Progress
@@ -21,6 +22,8 @@ from . import dialogs
 from .answer import Answer
 from .chapter_choice import ChapterChoice
 from .comparing import ComparisonDialog, list_scenarios
+from .input_layers import EDITS
+from .map.drawing import Drawing
 from .map.overlays import Overlays
 from .preferences import Preferences
 from .printing import print_report
@@ -56,23 +59,27 @@ class Exporter(QObject):
     def export_map(self) -> None:
         """The layers in sight, over the ground in sight."""
         canvas, presenter = self._context.canvas, self._context.presenter
-        layers = [drawing.layer for drawing in canvas.scene.painted]
-        if not (layers and presenter.is_current):
+        scene, subject = canvas.scene, presenter.subject
+        if not (scene.painted and presenter.is_current):
             self._refuse()
             return
-        layers += canvas.tool.list_painted() if canvas.tool else []
-        subject = presenter.result.subject if presenter.result else Subject()
+        # The subject's own marks stand out better on paper than the window's.
+        drawings = [
+            each for each in scene.painted if not subject.changes or each.layer.name != EDITS
+        ]
+        settlements = scene.find("settlements")
+        caption = f"{presenter.caption} {presenter.caution}".strip()
         # Taken now, since a restoration may play on behind the dialog.
         draw = partial(
-            draw_map,
-            layers,
-            title=presenter.title,
-            caption=f"{presenter.caption} {presenter.caution}".strip(),
-            bounds=canvas.view.bounds,
-            earthquake=subject.earthquake,
-            credits=subject.credits,
+            draw_about,
+            subject,
+            [*map(_name_places, drawings), *(canvas.tool.list_painted() if canvas.tool else [])],
+            presenter.title,
+            "A3" if self.on_a3.isChecked() else "A4",
+            caption=" / ".join([*(change.text for change in subject.changes), caption]),
+            places=[settlements.layer] if settlements and settlements not in drawings else [],
             overlays=self._overlays.pictures,
-            paper="A3" if self.on_a3.isChecked() else "A4",
+            bounds=canvas.view.bounds,
         )
         if path := self._ask(tr("Export the map as a picture…"), {".png": "PNG", ".pdf": "PDF"}):
             inputs = list_inputs(self._workbench.document.settings())
@@ -173,6 +180,15 @@ class Exporter(QObject):
             )
 
         self._workbench.exporting.start(write, announce)
+
+
+def _name_places(drawing: Drawing) -> Layer:
+    """The screen names any points that have names, and so does its picture."""
+    layer = drawing.layer
+    is_named_on_screen = drawing.shape == "point" and layer.marker != "dot"
+    if len(layer.names) or is_numbered(layer) or not is_named_on_screen:
+        return layer
+    return replace(layer, names=list(drawing.names))
 
 
 def _save_picture(

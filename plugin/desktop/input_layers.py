@@ -15,7 +15,8 @@ from ...geo.options.feature_parts import among_features
 from ...geo.reading.filters import select_rows
 from ...geo.results.result import Layer
 from ...geo.results.shared_layers import SOURCE_COLOUR
-from ...geo.results.styles import PALETTE, Plain, Swatch, style_categories
+from ...geo.results.styles import NEUTRAL, PALETTE, Plain, Swatch, style_categories
+from ...geo.sites.snapping import find_nearest
 from ...geo.study.schema import Settings
 from ...geo.support.errors import InputError
 from ...geo.support.language import later, tr
@@ -27,7 +28,11 @@ _EDITS = {
     "close": later("Closed"),
     "set_survival": later("Classed"),
 }
-SHOWN_SETTINGS = (*_EDITS, "sources", "demands", "only_sources", "only_demands")
+MOST_SITES = 1000
+"""More than these are a mesh, whose cells are shared out and never left out as points."""
+EDITS = "my_changes"
+"""The name of their layer."""
+SHOWN_SETTINGS = (*_EDITS, "sources", "demands", "only_sources", "only_demands", "attach_distance")
 
 
 def edit_layers(network: Network, settings: Settings) -> list[Layer]:
@@ -42,7 +47,7 @@ def edit_layers(network: Network, settings: Settings) -> list[Layer]:
     colours = (PALETTE[2], "#000000", PALETTE[4])
     style = style_categories("change", title, labels, colours=colours, weight=2.6)
     features = network.keep_links(links).link_frame(change=change[links]).assign(link=links)
-    return [Layer("my_changes", title, features, style)]
+    return [Layer(EDITS, title, features, style)]
 
 
 def site_layers(workbench: Workbench, role: Literal["sources", "demands"]) -> list[Layer]:
@@ -51,9 +56,26 @@ def site_layers(workbench: Workbench, role: Literal["sources", "demands"]) -> li
             if role == "sources":
                 swatch = Swatch(tr("Sources"), SOURCE_COLOUR, 1.6)
                 return [Layer(role, swatch.label, features, Plain(swatch), "triangle")]
-            swatch = Swatch(tr("Demands"), PALETTE[2], 0.7)
-            return [Layer(role, swatch.label, features, Plain(swatch), "circle")]
+            return _draw_demands(workbench, features)
     return []
+
+
+def _draw_demands(workbench: Workbench, features: gpd.GeoDataFrame) -> list[Layer]:
+    """Points out of the network's reach must not look as if they were counted."""
+    assert workbench.network
+    usual = SiteOptions.parameters()["attach_distance"].default
+    given = workbench.document.settings().get("attach_distance", usual)
+    limit_m, is_near = SiteOptions.read_one("attach_distance", given), np.ones(len(features), bool)
+    if len(features) <= MOST_SITES:
+        is_near = (
+            find_nearest(workbench.network, features.geometry.to_numpy()).distance_m <= limit_m
+        )
+    near = Swatch(tr("Demands"), PALETTE[2], 0.7)
+    far = Swatch(tr("Over {limit:,g} m from the network", limit=limit_m), NEUTRAL, 1.3)
+    return [
+        Layer("far_demands", far.label, features[~is_near], Plain(far), "dot"),
+        Layer("demands", near.label, features[is_near], Plain(near), "circle"),
+    ]
 
 
 def _locate_sites(workbench: Workbench, role: str) -> gpd.GeoDataFrame | None:

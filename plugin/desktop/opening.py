@@ -20,6 +20,7 @@ from ...geo.network.topology_checks import topology_errors_of
 from ...geo.options.common import NetworkOptions
 from ...geo.reading.layer_choice import EVERY_LAYER
 from ...geo.reading.paths import split_layer
+from ...geo.results.result import Sheet
 from ...geo.results.shared_layers import plain_links
 from ...geo.study.schema import Settings
 from ...geo.support.language import tr
@@ -146,7 +147,7 @@ class OpeningDialog(QDialog):
 
     def _show_network(self, network: Network) -> None:
         self.form.offer_fields({"network": network.table.fields})
-        self.table.show_rows(network.table.rows.head(_ROWS_SHOWN))
+        self.table.show_table(Sheet("", "", network.table.rows.head(_ROWS_SHOWN)))
         self._scene.show_layers([plain_links(network, dark=True)])
         self._canvas.zoom_to(bounds_of(network.node_xy))
         self.topology_errors.show_network(network if self._loads else None, with_notes=False)

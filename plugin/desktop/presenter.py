@@ -1,6 +1,7 @@
 """Deciding which layers the map shows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from qtpy.QtCore import QObject, Signal
 
 from ...geo.analyses.runner import run_analysis
 from ...geo.network.model import Network
-from ...geo.results.result import Layer, Result
+from ...geo.results.result import Layer, Result, Subject
 from ...geo.results.shared_layers import plain_links
 from ...geo.support.language import tr
 from .answer import Answer
@@ -74,6 +75,14 @@ class Presenter(QObject):
         if (answer := self.answer) is None or self._wants_shaking:
             return None
         return answer.without_edits if self.comparing else answer.result
+
+    @property
+    def subject(self) -> Subject:
+        """What the map is about. The shaking owes nothing to what-if edits."""
+        if result := self.result:
+            return result.subject
+        answer = self._workbench.current_answer()
+        return replace(answer.result.subject, is_what_if=False, changes=()) if answer else Subject()
 
     @property
     def is_current(self) -> bool:

@@ -184,6 +184,7 @@ class Workbench(QObject):
                 self.loading.start(partial(_load, settings), partial(self._keep_network, signature))
         if self.network:
             self.sites.follow(self.network, settings)
+        self._lend_answer()
         self.asker.follow()
         answer, is_current = self.answer_to_show(), self.current_answer() is not None
         shown = (self.document.question, answer, is_current, self.asker.is_rough_current)
@@ -211,6 +212,15 @@ class Workbench(QObject):
         self.document.start_over(study)
         if notes.warnings:
             self.noted.emit(" ".join(notes.warnings))
+
+    def _lend_answer(self) -> None:
+        """A scenario that has just been kept has the present answer, and need not be run."""
+        present = self.document.question
+        for question in self.document.held_questions:
+            if question.command == present.command and not self._answers[question]:
+                answer = self.current_answer()
+                if answer and self.is_current(answer, question):
+                    self._answers[question].append(answer)
 
     def _match_features(self) -> None:
         study, notes = deepcopy(self.document.study), Notes()

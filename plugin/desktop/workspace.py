@@ -54,7 +54,7 @@ class Workspace(QWidget):
         run = make_action(self, tr("Run"), self.question.run)
         run.setShortcuts([QKeySequence("F5"), QKeySequence("Ctrl+R")])
         self.addAction(run)
-        SteadyMap(canvas)
+        SteadyMap(canvas, self.table)
         self._connect_steps(preferences)
 
         workbench.failed.connect(messages.show_error)

@@ -23,7 +23,7 @@ from ....geo.support.notes import Notes
 from ....reliability.progress import Progress
 from .. import dialogs
 from ..background_worker import BackgroundWorker
-from ..input_layers import site_layers
+from ..input_layers import MOST_SITES, site_layers
 from ..workbench import Workbench
 from .canvas import MapCanvas, paint_picture
 from .furniture import paint_caption
@@ -31,7 +31,6 @@ from .viewport import Viewport
 
 _COLOURS = ("#857045", "#4f8073", "#7d7099", "#666666")
 """Muted, so that none is taken for a class of risk."""
-_MOST_SITES = 1000
 
 
 @dataclass(frozen=True)
@@ -157,13 +156,12 @@ class Overlays(QObject):
         wanted = (
             workbench.network,
             id(read),
-            settings.get("demands"),
-            settings.get("only_demands"),
+            *map(settings.get, ("demands", "only_demands", "attach_distance")),
         )
         if wanted != self._sites_for:
             self._sites_for, layers = wanted, site_layers(workbench, "demands")
             self._canvas.scene.show_sites(
-                each for each in layers if 0 < len(each.features) <= _MOST_SITES
+                each for each in layers if 0 < len(each.features) <= MOST_SITES
             )
 
     def _draw(self) -> None:

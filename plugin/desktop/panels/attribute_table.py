@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from qtpy.QtWidgets import QLineEdit, QWidget
 
 from ....geo.results.result import Sheet
@@ -62,7 +61,9 @@ class TablePanel(QWidget):
 
     def zoom_to_selection(self) -> None:
         if pick := self._scene.selection:
-            self._canvas.zoom_to(pick.bounds, at_least_m=300)
+            # A settlement means little without the roads that lead to it.
+            around_m = 1500 if pick.drawing.layer.name == "settlements" else 300
+            self._canvas.zoom_to(pick.bounds, at_least_m=around_m)
 
     def showEvent(self, _event: object) -> None:
         self._list_tables()
@@ -93,12 +94,7 @@ class TablePanel(QWidget):
         # A refined answer brings the same table anew, and the filter holds for that too.
         is_same = bool(table and self._shown and _key(table) == _key(self._shown))
         self._shown, heading = table, self.column.currentText()
-        if isinstance(table, Sheet):
-            self.view.show_rows(table.rows, table.headings)
-        elif table:
-            self.view.show_rows(table.layer.features, table.layer.headings)
-        else:
-            self.view.show_rows(pd.DataFrame())
+        self.view.show_table(table.layer if isinstance(table, Drawing) else table)
         self.column.clear()
         self.column.addItem(tr("Any column"), None)
         for position, text in enumerate(self.view.rows_model.headings):
@@ -133,7 +129,8 @@ class TablePanel(QWidget):
         if self.isVisible() and not self._choosing:
             if pick := self._scene.selection:
                 is_link = pick.drawing is self._scene.find_links()
-                if not len(self._find_rows(pick)) or (is_link and not self._is_asked_for):
+                is_wanted = self._is_asked_for and isinstance(self._shown, Sheet)
+                if not is_wanted if is_link else not len(self._find_rows(pick)):
                     self._show(pick.drawing)
             self._mark_rows(self._find_rows(pick))
 

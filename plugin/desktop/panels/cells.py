@@ -1,20 +1,19 @@
 """How the values of a table read, and which rows a typed filter keeps."""
 
 import operator
-import re
-from collections.abc import Collection
-from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ....geo.export.shares import find_counts, find_shares
 from ....geo.results.formatting import format_cell
-from ....geo.support.text import format_percent, parse_number, tidy
+from ....geo.results.result import Layer, Sheet
+from ....geo.support.language import tr
+from ....geo.support.text import format_amount, format_percent, parse_number, tidy
 from ....reliability.arrays import Bools
 from ..map.names import loosen
 
-_CHANCE = re.compile(r"p_\w+|cut_(freq|before|share)|survival|chance|connected")
-_ERROR = re.compile(r"\w+_err(or)?")
 _COMPARISONS = {
     ">=": operator.ge, "≥": operator.ge, "≧": operator.ge, "以上": operator.ge,
     "<=": operator.le, "≤": operator.le, "≦": operator.le, "以下": operator.le,
@@ -22,21 +21,29 @@ _COMPARISONS = {
 }  # fmt: skip
 
 
-def find_chances(rows: pd.DataFrame, own: Collection[str]) -> set[str]:
-    """Those of a result's `own` columns that hold chances, or the standard error of one."""
-    numbers = [name for name in rows if name in own and pd.api.types.is_float_dtype(rows[name])]
-    chances = {name for name in numbers if _CHANCE.fullmatch(name)}
-    return chances | {
-        name
-        for before, name in pairwise(rows)
-        if before in chances and name in numbers and _ERROR.fullmatch(name)
+Reading = Literal["chance", "count", "plain"]
+
+
+def choose_readings(table: Sheet | Layer) -> dict[str, Reading]:
+    """How each column reads. A result's own read as they do in the report."""
+    if isinstance(table, Layer):
+        rows = table.features
+        table = Sheet(table.name, table.title, rows[list(table.headings)], table.headings)
+    else:
+        rows = table.rows
+    own = table.headings.keys()
+    chances, counts = find_shares(table) & own, find_counts(table) & own
+    return {
+        name: "chance" if name in chances else "count" if name in counts else "plain"
+        for name in rows
     }
 
 
-def show_cell(value: object, *, is_chance: bool) -> str:
-    if is_chance and isinstance(value, float | np.floating) and np.isfinite(value):
-        return format_percent(round(float(value), 12))
-    return format_cell(value)
+def show_cell(value: object, reading: Reading) -> str:
+    if reading == "plain" or not (isinstance(value, float | np.floating) and np.isfinite(value)):
+        return format_cell(value)
+    number = round(float(value), 12)
+    return format_percent(number) if reading == "chance" else format_amount(number, tr("people"))
 
 
 def read_comparison(text: str) -> tuple[str, float] | None:
@@ -55,14 +62,14 @@ def read_comparison(text: str) -> tuple[str, float] | None:
     return None
 
 
-def compare(values: pd.Series, sign: str, number: float, *, is_chance: bool) -> Bools:
+def compare(values: pd.Series, sign: str, number: float, reading: Reading) -> Bools:
     """A chance is compared in percent, as it is shown."""
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    return _COMPARISONS[sign]((numbers * (100 if is_chance else 1)).round(10), number)
+    return _COMPARISONS[sign]((numbers * (100 if reading == "chance" else 1)).round(10), number)
 
 
-def contains(values: pd.Series, word: str, *, is_chance: bool) -> Bools:
+def contains(values: pd.Series, word: str, reading: Reading) -> Bools:
     codes, distinct = pd.factorize(values)
     wanted = loosen(word)
-    found = [wanted in loosen(show_cell(each, is_chance=is_chance)) for each in distinct]
+    found = [wanted in loosen(show_cell(each, reading)) for each in distinct]
     return np.array([*found, False])[codes]  # An empty cell has the code -1.

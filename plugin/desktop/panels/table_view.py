@@ -1,6 +1,5 @@
 """A table view of a DataFrame of any length."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,16 +18,19 @@ from qtpy.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from ....geo.export.files import keep_as_text
 from ....geo.results.formatting import format_cell
+from ....geo.results.result import Layer, Sheet
 from ....reliability.arrays import Ints
 from ..widgets import as_tip
-from .cells import compare, contains, find_chances, read_comparison, show_cell
+from .cells import choose_readings, compare, contains, read_comparison, show_cell
 
 _MOST_RANGES = 500
 
 
 class RowsModel(QAbstractTableModel):
-    def __init__(self, rows: pd.DataFrame, headings: Mapping[str, str], parent: QObject) -> None:
+    def __init__(self, table: Sheet | Layer, parent: QObject) -> None:
         super().__init__(parent)
+        rows = table.worded_rows if isinstance(table, Sheet) else table.features
+        headings, readings = table.headings, choose_readings(table)
         plain = pd.DataFrame(rows.drop(columns="geometry", errors="ignore"))
         self.rows = plain.reset_index(drop=True)
         self.headings = [headings.get(name, str(name)) for name in self.rows.columns]
@@ -36,8 +38,7 @@ class RowsModel(QAbstractTableModel):
         """The row of the DataFrame that each line shows."""
         self._sorted, self._kept = self.order, np.ones(len(rows), dtype=bool)
         self._numeric = [pd.api.types.is_numeric_dtype(kind) for kind in self.rows.dtypes]
-        chances = find_chances(self.rows, headings)
-        self._is_chance = [name in chances for name in self.rows.columns]
+        self._readings = [readings[name] for name in self.rows.columns]
 
     def rowCount(self, _parent: QModelIndex | None = None) -> int:
         return len(self.order)
@@ -48,7 +49,7 @@ class RowsModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
             value = self.rows.iat[self.order[index.row()], index.column()]
-            return show_cell(value, is_chance=self._is_chance[index.column()])
+            return show_cell(value, self._readings[index.column()])
         if role == Qt.ItemDataRole.TextAlignmentRole and self._numeric[index.column()]:
             return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         return None
@@ -76,13 +77,13 @@ class RowsModel(QAbstractTableModel):
         self._kept = np.ones(len(self.rows), dtype=bool)
         if column is not None and (comparison := read_comparison(text)):
             values = self.rows.iloc[:, column]
-            self._kept = compare(values, *comparison, is_chance=self._is_chance[column])
+            self._kept = compare(values, *comparison, self._readings[column])
         else:
             wordy = [at for at, kind in enumerate(self.rows.dtypes) if kind.kind not in "fiu"]
             for word in text.split():
                 found = np.zeros(len(self.rows), dtype=bool)
                 for at in wordy if column is None else [column]:
-                    found |= contains(self.rows.iloc[:, at], word, is_chance=self._is_chance[at])
+                    found |= contains(self.rows.iloc[:, at], word, self._readings[at])
                 self._kept &= found
         self._arrange()
 
@@ -110,15 +111,15 @@ class RowsView(QTableView):
         self.horizontalHeader().setMaximumSectionSize(420)
         self._following = False
         self._chosen: Ints = np.empty(0, dtype=np.int64)
-        self.show_rows(pd.DataFrame())
+        self.show_table(None)
         self.setSortingEnabled(True)
 
-    def show_rows(self, rows: pd.DataFrame, headings: Mapping[str, str] | None = None) -> None:
+    def show_table(self, table: Sheet | Layer | None) -> None:
         # Left to Python's collector, a model may be taken apart while Qt still calls it.
         for earlier in (self.selectionModel(), self.model()):
             if earlier is not None:
                 earlier.deleteLater()
-        self.rows_model = RowsModel(rows, headings or {}, self)
+        self.rows_model = RowsModel(table or Sheet("", "", pd.DataFrame()), self)
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.DescendingOrder)
         self.setModel(self.rows_model)
         self._chosen = self._chosen[:0]

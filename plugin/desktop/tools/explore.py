@@ -8,7 +8,7 @@ from ....geo.results.styles import Plain
 from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..map.scene import Pick
-from ..panels.cells import find_chances, show_cell
+from ..panels.cells import choose_readings, show_cell
 from ..questions import Question
 from ..widgets import as_tip, in_row, make_label
 from .tool import Context, Tool
@@ -62,11 +62,11 @@ class ExploreTool(Tool):
         if pick and not self.card.isHidden():
             layer = pick.drawing.layer
             row, headings = layer.features.iloc[pick.rows[0]].drop("geometry"), layer.headings
-            chances = find_chances(layer.features, headings)
+            readings = choose_readings(layer)
             lines = [
                 f"{headings.get(name, name)}: {text[:_LONGEST_VALUE]}"
                 for name, value in row.items()
-                if (text := show_cell(value, is_chance=name in chances))
+                if (text := show_cell(value, readings[name]))
             ]
             if (more := len(lines) - _MOST_FIELDS) > 0:
                 lines[_MOST_FIELDS:] = [tr("and {count:,} more", count=more)]
@@ -91,6 +91,5 @@ def describe(pick: Pick) -> str:
     if isinstance(style, Plain):
         return name
     label = style.swatches[pick.drawing.classes[position]].label
-    chances = find_chances(layer.features, layer.headings)
-    value = show_cell(row[style.field], is_chance=style.field in chances)
+    value = show_cell(row[style.field], choose_readings(layer)[style.field])
     return f"{name}\n{style.title}: {label}" + (f" ({value})" if value and value != label else "")

@@ -9,8 +9,8 @@ from qtpy.QtCore import Qt
 from qtpy.QtTest import QTest
 
 from quakeline.geo import run_study
+from quakeline.geo.export import pictures
 from quakeline.geo.results.styles import RAMP
-from quakeline.plugin.desktop import exporting
 from quakeline.plugin.desktop.panels.plan_button import PlanButton
 
 from support.files import write_shapes
@@ -101,13 +101,13 @@ def test_a_figure_is_never_separated_from_its_error(based):
 def test_a_picture_of_one_rupture_has_the_zone_and_the_base_in_it(
     zoned, answer_dialog, monkeypatch, tmp_path
 ):
-    drawn, draw_map = [], exporting.draw_map
+    drawn, draw_map = [], pictures.draw_map
 
     def watched(layers, **keywords):
         drawn.extend(layer.name for layer in layers)
         return draw_map(layers, **keywords)
 
-    monkeypatch.setattr(exporting, "draw_map", watched)
+    monkeypatch.setattr(pictures, "draw_map", watched)
     zoned.press(zoned.tools.zone.bar.one_rupture)
     answer_dialog("ask_file_to_save", tmp_path / "one.png")
     zoned.exporter.export_map()

@@ -7,15 +7,18 @@ import json
 import random
 import re
 import shutil
+from unittest.mock import Mock
 
 import geopandas as gpd
 import numpy as np
 import openpyxl
 import pytest
 import rasterio
+from matplotlib.text import Text
 from PIL import Image
 from pytest import approx
 
+from quakeline.plugin.desktop import exporting
 from quakeline.plugin.desktop import workbench as workbench_module
 from quakeline.plugin.desktop.chapter_choice import ChapterChoice
 from quakeline.plugin.desktop.panels.leading_fault import LeadingFault
@@ -193,3 +196,32 @@ def test_a_picture_on_the_screen_is_in_every_exported_map(based, answer_dialog, 
 
     based.document.change_map("", overlays=[{"file": str(tmp_path / "photo.tif"), "hidden": True}])
     assert not len(find_rows(export(based, answer_dialog, "map", tmp_path / "plain.png"))[0])
+
+
+def test_a_what_ifs_picture_says_so_and_keeps_the_names_in_sight(
+    based, answer_dialog, monkeypatch, tmp_path
+):
+    homes = write_shapes(
+        tmp_path / "homes.gpkg", ["POINT(3000 0)", "POINT(3000 900)"], name=["Hall", "Farm"]
+    )
+    based.document.change({"demands": str(homes), "close": ["3"]}, "")
+    based.run()
+    monkeypatch.setattr(exporting, "save_figure", saving := Mock(wraps=exporting.save_figure))
+    answer_dialog("ask_file_to_save", tmp_path / "map.png")
+    based.exporter.export_map()
+    based.wait()
+    texts = [each.get_text() for each in saving.call_args.args[0].findobj(Text)]
+    assert any("with the changes tried" in each for each in texts)
+    assert any("Closed in this trial: D" in each for each in texts)
+    assert "Hall" in texts
+    assert "Farm" not in texts
+    assert "Over 200 m from the network" in " ".join(" ".join(texts).split())
+
+
+def test_a_kept_scenario_has_its_answer_without_a_run(based):
+    result = based.run()
+    based.document.keep_scenario("today")
+    change(based, survival=0.5)
+    [kept] = [each for each in based.document.held_questions if each.is_scenario]
+    assert based.workbench.current_answer(kept).result is result
+    assert based.workbench.current_answer() is None
