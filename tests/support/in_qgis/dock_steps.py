@@ -163,7 +163,7 @@ def show_area(crs, bounds):
     QTest.qWait(50)
 
 
-def click_map(*points):
+def click_map(*points, wait=True):
     """Click as near to each point as pixels allow, and give the points that were hit."""
     canvas, hit = iface.mapCanvas(), []
     for point in points:
@@ -174,7 +174,8 @@ def click_map(*points):
         QTest.qWait(20)  # The dock may still resize the map, so the point is read after this.
         hit.append(list(canvas.getCoordinateTransform().toMapCoordinates(place)))
         QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    wait_for_dock()
+    if wait:
+        wait_for_dock()
     return hit
 
 

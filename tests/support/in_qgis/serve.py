@@ -12,7 +12,7 @@ import qgis.utils
 from qgis.core import NULL
 from qgis.PyQt.QtCore import QTimer
 
-MODULES = ("project_steps", "toolbox_steps", "dock_steps")
+MODULES = ("project_steps", "toolbox_steps", "dock_steps", "timing_steps")
 
 sys.path.insert(0, os.environ["STEPS"])
 faulthandler.enable(sys.__stderr__)
