@@ -6,6 +6,7 @@ from pathlib import Path
 from ...geo.support.language import tr
 from ...geo.support.version import program_version
 from .contents import describe_contents
+from .origins import read_origins, record_origins
 from .terminal import (
     print_event,
     print_files,
@@ -48,6 +49,7 @@ def analyse(arguments: Namespace) -> None:
     files = []
     with show_progress(arguments) as progress:
         result = run_analysis(analysis, options, progress)
+        record_origins(result, read_origins())
         with pending_report(
             {analysis.command: result}, arguments.report, progress, title=arguments.title
         ):

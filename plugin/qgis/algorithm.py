@@ -136,7 +136,7 @@ class AnalysisAlgorithm(QgsProcessingAlgorithm):
             if self._report:
                 places[Path(scratch, self._report.name)] = self._report
                 words.append(f"--report={Path(scratch, self._report.name)}")
-            answer = run_command(python, words, feedback)
+            answer = run_command(python, words, self._inputs.origins, feedback)
             places |= {file: self._target.with_name(file.name) for file in draft.parent.iterdir()}
             publish(places)
         summary = answer.summary

@@ -20,9 +20,13 @@ def check_destination(target: Path, inputs: Iterable[Path], project: QgsProject 
     """Refuse, before any work is spent on it, a file that must not be replaced."""
     if target.suffix.lower() != ".gpkg":
         raise Problem(tr("The result is a GeoPackage. Give it a name that ends in .gpkg."))
+    check_replaceable(target, inputs, project)
+
+
+def check_replaceable(target: Path, inputs: Iterable[Path], project: QgsProject | None) -> None:
     if not target.exists():
         return
-    if any(target.samefile(path) for path in inputs):
+    if any(path.exists() and target.samefile(path) for path in inputs):
         raise Problem(tr("{file} is an input. Choose another name for the output.", file=target))
     shown = map(find_file, project.mapLayers().values() if project else ())
     being_edited = Path(f"{target}-wal").exists()

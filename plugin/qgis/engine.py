@@ -119,8 +119,10 @@ def check_engine(python: Path, feedback: QgsFeedback) -> None:
         )
 
 
-def run_command(python: Path, words: Sequence[str], feedback: QgsProcessingFeedback) -> Answer:
-    """Run an analysis, passing its progress and warnings on."""
+def run_command(
+    python: Path, words: Sequence[str], origins: dict[str, str], feedback: QgsProcessingFeedback
+) -> Answer:
+    """Run an analysis, passing its progress and warnings on. `origins` name the layers' copies."""
     contents: dict[str, Any] = {}
     stages = [""]
 
@@ -136,7 +138,8 @@ def run_command(python: Path, words: Sequence[str], feedback: QgsProcessingFeedb
         contents.update(event.get("contents", {}))
 
     flags = ["--json", "--progress=json", f"--language={get_language()}"]
-    finished = run_python(python, [*_COMMAND, *words, *flags], feedback, listen)
+    variables = {"QUAKELINE_QGIS_ORIGINS": json.dumps(origins)}
+    finished = run_python(python, [*_COMMAND, *words, *flags], feedback, listen, variables)
     _, found, message = f"\n{finished.err}".partition(f"\n{_MESSAGE_START}")
     if finished.status == _BAD_INPUT and found:
         raise Problem(message)

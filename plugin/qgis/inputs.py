@@ -20,7 +20,7 @@ from qgis.core import (
 
 from .catalogue import Analysis, Option
 from .exceptions import Problem
-from .layer_export import LayerExport
+from .layer_export import Copy, LayerExport
 from .parameters import (
     FIELD_SUFFIX,
     MAP_SUFFIX,
@@ -42,6 +42,7 @@ class Inputs:
     """What the user chose. Gather it on the layers' thread, and `write` it on any.
 
     `export` gets each layer's source, the layer, and the parameter's value that chose them.
+    `given` are settings that are in the engine's own form already, and replace the parameters'.
     """
 
     def __init__(
@@ -51,20 +52,34 @@ class Inputs:
         parameters: Mapping[str, Any],
         context: QgsProcessingContext,
         export: Callable[..., LayerExport] = lambda source, layer, _: LayerExport(source, layer),
+        given: Mapping[str, Any] = {},
     ) -> None:
         self._export = export
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self.files: list[Path] = []
         """The files that the inputs come from."""
-        values = {option.name: self._read(option) for option in analysis.options}
+        values = {option.name: self._read(option) for option in analysis.options} | {**given}
         self._settings = {name: value for name, value in values.items() if value is not None}
+        self._copies: dict[str, Copy] = {}
+
+    @property
+    def origins(self) -> dict[str, str]:
+        """Once they are written: by the path of each layer's copy, what the user knows it as."""
+        return {copy.file.as_posix(): copy.origin for copy in self._copies.values()}
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """Likewise, a digest of each copy's features."""
+        return {copy.file.as_posix(): copy.digest for copy in self._copies.values()}
 
     def write(self, folder: Path, feedback: QgsFeedback) -> dict[str, Any]:
         """Export the layers, and give the settings that differ from their defaults."""
-        return {
-            name: value.write(folder / name, feedback) if isinstance(value, LayerExport) else value
+        self._copies = {
+            name: value.write(folder / name, feedback)
             for name, value in self._settings.items()
+            if isinstance(value, LayerExport)
         }
+        return self._settings | {name: copy.file for name, copy in self._copies.items()}
 
     def _read(self, option: Option) -> Any:
         if takes_layer(option):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import csv
+import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     NULL,
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsFeedback,
     QgsFields,
     QgsProcessingFeatureSource,
+    QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -31,13 +33,22 @@ NUMBER_FIELD = "quakeline_feature"
 _OWN_COLUMNS = ["FID=quakeline_row", "GEOMETRY_NAME=quakeline_shape", "SPATIAL_INDEX=NO"]
 
 
+class Copy(NamedTuple):
+    file: Path
+    origin: str
+    """The user's file, where reading that gives the same, and otherwise the layer's name."""
+    digest: str
+    """Of the features, since no two GeoPackages are alike."""
+
+
 class LayerExport:
     """The features of a source. Make it on the layer's thread, and `write` it on any."""
 
     def __init__(self, source: QgsProcessingFeatureSource, layer: QgsVectorLayer) -> None:
         self.name = layer.name()
         self._source = source
-        self._written: Path | None = None
+        self._written: Copy | None = None
+        self._saved_as = _name_file(layer)
         self._is_file = layer.providerType() == "ogr"
         # QGIS ends its reading in silence when a GeoPackage is busy, but counts it exactly.
         counted = layer.storageType() == "GPKG"
@@ -52,7 +63,7 @@ class LayerExport:
         if subset:
             provider.setSubsetString(subset)
 
-    def write(self, folder: Path, feedback: QgsFeedback) -> Path:
+    def write(self, folder: Path, feedback: QgsFeedback) -> Copy:
         """Write a file named after the layer, so that the engine's messages name the layer.
 
         It is written only once, so later calls give the first one's file.
@@ -60,10 +71,11 @@ class LayerExport:
         self._written = self._written or self._write(folder, feedback)
         return self._written
 
-    def _write(self, folder: Path, feedback: QgsFeedback) -> Path:
+    def _write(self, folder: Path, feedback: QgsFeedback) -> Copy:
         folder.mkdir(parents=True, exist_ok=True)
         stem = re.sub(r'[\x00-\x1f<>:"/\\|?*.=]', "_", self.name)[:60].strip() or "layer"
-        numbered = sorted(self._number_features(feedback), key=lambda pair: pair[0])
+        saved = self._list_saved(feedback)
+        numbered = sorted(self._number_features(saved, feedback), key=lambda pair: pair[0])
         self._refuse_short_read(len(numbered), self._expected)
         if not numbered:
             raise Problem(
@@ -73,8 +85,21 @@ class LayerExport:
                 )
             )
         if self._source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-            return self._write_table(folder / f"{stem}.csv", numbered)
-        return self._write_shapes(folder / f"{stem}.gpkg", numbered, feedback)
+            file = self._write_table(folder / f"{stem}.csv", numbered)
+        else:
+            file = self._write_shapes(folder / f"{stem}.gpkg", numbered, feedback)
+        origin = self._saved_as if len(numbered) == len(saved) else None
+        in_qgis = tr("{layer} (QGIS layer, features: {count:,})", layer=stem, count=len(numbered))
+        return Copy(file, origin or in_qgis, self._digest(numbered))
+
+    def _digest(self, numbered: list[tuple[int, QgsFeature]]) -> str:
+        crs = self._source.sourceCrs()
+        heading = crs.authid() or crs.toWkt(), self._source.fields().names()
+        digest = hashlib.sha256(ascii(heading).encode())
+        for number, feature in numbered:
+            digest.update(ascii((number, feature.attributes())).encode())
+            digest.update(bytes(feature.geometry().asWkb()))
+        return digest.hexdigest()
 
     def _refuse_short_read(self, count: int, expected: int) -> None:
         if count < expected:
@@ -85,15 +110,18 @@ class LayerExport:
                 )
             )
 
-    def _number_features(self, feedback: QgsFeedback) -> Iterator[tuple[int, QgsFeature]]:
-        """Features with their position in the saved, unfiltered layer. Unsaved ones come last."""
+    def _list_saved(self, feedback: QgsFeedback) -> list[int]:
+        """The ids of the saved, unfiltered layer."""
         bare = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setNoAttributes()
         ids = [feature.id() for feature in _watch(self._all_features.getFeatures(bare), feedback)]
         self._refuse_short_read(len(ids), self._expected_in_all)
-        # A database returns its rows in no fixed order.
-        numbers = {
-            each: number for number, each in enumerate(ids if self._is_file else sorted(ids))
-        }
+        return ids if self._is_file else sorted(ids)  # A database's rows come in no fixed order.
+
+    def _number_features(
+        self, saved: list[int], feedback: QgsFeedback
+    ) -> Iterator[tuple[int, QgsFeature]]:
+        """Features with their position among those. Unsaved ones come last."""
+        numbers = {each: number for number, each in enumerate(saved)}
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         features = _watch(self._source.getFeatures(QgsFeatureRequest(), unchecked), feedback)
         for feature in sorted(features, key=lambda each: abs(each.id())):
@@ -147,6 +175,23 @@ def make_fields(*definitions: str) -> QgsFields:
     """Fields such as "dip:double". QGIS 3 and 4 name their types differently, except in this way."""
     address = "None?" + "&".join(f"field={definition}" for definition in definitions)
     return QgsVectorLayer(address, "", "memory").fields()
+
+
+def _name_file(layer: QgsVectorLayer) -> str | None:
+    """The layer's file as the command line takes it, unless QGIS shows something else than it."""
+    provider = layer.dataProvider()
+    is_altered = (
+        layer.isModified()
+        or layer.crs() != provider.crs()
+        or layer.fields().names() != provider.fields().names()
+    )
+    if layer.providerType() != "ogr" or layer.isTemporary() or is_altered:
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    file, table = Path(parts.get("path") or ""), parts.get("layerName")
+    if not file.is_file():
+        return None
+    return file.as_posix() + (f"|{table}" if table and table != file.stem else "")
 
 
 def _without_filter(layer: QgsVectorLayer) -> QgsVectorLayer:

@@ -36,5 +36,14 @@ def _entry(name: str, value: Any, study: Path) -> str:
     if isinstance(value, Path):
         inside = value.is_relative_to(study.parent)
         value = (value.relative_to(study.parent) if inside else value).as_posix()
-    # JSON's texts, numbers, truth values and lists are also TOML's.
-    return f"{name} = {json.dumps(value, ensure_ascii=False)}"
+    return f"{name} = {_to_toml(value)}"
+
+
+def _to_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{key} = {_to_toml(item)}" for key, item in value.items() if item is not None)
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_to_toml, value)) + "]"
+    # JSON's texts, numbers and truth values are also TOML's.
+    return json.dumps(value, ensure_ascii=False)

@@ -1,6 +1,5 @@
 """What the panel may ask of the engine, and what the engine remembers meanwhile."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -9,8 +8,8 @@ import shapely
 from ....geo.analyses import find_analysis
 from ....geo.analyses.damage import DamageMapOptions
 from ....geo.analyses.damage.shaking_cells import map_shaking
+from ....geo.analyses.rough import is_slow, roughen
 from ....geo.analyses.runner import run_analysis
-from ....geo.damage.mode_list import list_mode_files
 from ....geo.export.geopackage import write_geopackage
 from ....geo.hazard.fault_proposals import propose_fault
 from ....geo.network.loading import load_network
@@ -18,32 +17,33 @@ from ....geo.network.model import Network
 from ....geo.network.proposals import NetworkKind, Proposal, guess_kind, propose, propose_sites
 from ....geo.options.base import Options
 from ....geo.options.common import NetworkOptions
-from ....geo.options.damage_options import ScenarioOptions
 from ....geo.options.hazard_options import ZoneOptions
 from ....geo.reading import delimited
 from ....geo.reading.encoding import fall_back_on
-from ....geo.reading.paths import list_parts, split_layer
 from ....geo.reading.vector import read_vector
 from ....geo.results.result import Result
-from ....geo.support.errors import InputError
+from ....geo.study.input_files import digest_inputs, stamp_inputs
+from ....geo.study.schema import Settings
 from ....geo.support.language import tr
 from ....geo.support.memory import Memory
 from ....geo.support.notes import Notes
 from ....reliability.progress import Progress
 from ..contents import describe_contents
+from ..origins import Origins, record_origins, replace_copies
+from .area_plan import describe_plan
+from .kept_results import Named, Plan, keep, recall, recall_chapters
+from .sketching import sketch
 
-Settings = Mapping[str, Any]
 Reply = dict[str, Any]
 _O = TypeVar("_O", bound=Options)
 _TRACE_TOLERANCE_M = 50
 
 
 class Session:
-    """It keeps the last network, and the results that may be on screen, by their files."""
+    """It keeps the last network, and what an edit leaves unchanged, but never a result."""
 
     def __init__(self) -> None:
         self._network: tuple[object, Network] | None = None
-        self._results: dict[str, Result] = {}
         self._memory = Memory()
 
     def propose_network(
@@ -88,56 +88,79 @@ class Session:
         with fall_back_on(options.encoding):
             return _write(map_shaking(network, options), Path(out))
 
+    def digest(self, _progress: Progress, settings: Settings, digests: Origins) -> str:
+        """Of all that an answer rests on. A layer's copy is new each time, so QGIS digests it."""
+        return digest_inputs(replace_copies(settings, digests))
+
+    def answer_roughly(
+        self, progress: Progress, command: str, settings: Settings, out: str, map_title: str
+    ) -> Reply | None:
+        """Nothing, where the full answer will come about as soon."""
+        links = self._load(settings, progress).graph.link_count
+        if not is_slow(find_analysis(command).options, settings, links):
+            return None
+        result = self._run(progress, command, roughen(settings), rough=True)
+        return _write(sketch(result, map_title, settings.get("id_field")), Path(out))
+
     def answer(
         self,
         progress: Progress,
         command: str,
         settings: Settings,
+        origins: Origins,
         out: str,
-        shown: str | None,
-        rough: bool,
+        archive: str,
     ) -> Reply:
-        """`shown` is the file of the result on screen, which stays there if this is cancelled."""
-        self._results = {file: each for file, each in self._results.items() if file == shown}
-        analysis = find_analysis(command)
-        options = analysis.options.read(settings)
-        network = self._load(settings, progress)
-        self._memory = self._memory.checked(_stamp_inputs(options))
-        with self._memory.in_use(rough=rough):
-            result = run_analysis(analysis, options, progress, network=network)
+        result = self._run(progress, command, settings, rough=False)
+        record_origins(result, origins)
         progress.stage(tr("Writing the results"))
-        self._results[out] = result
-        return _write(result, Path(out))
+        keep(result, plan := describe_plan(result), Path(archive))
+        progress.check()
+        return _write(result, Path(out), plan)
 
-    def draw_charts(self, progress: Progress, shown: str) -> list[str]:
+    def show(self, progress: Progress, kept: Named, out: str) -> Reply:
+        progress.stage(tr("Writing the results"))
+        result, plan = recall(kept)
+        progress.check()
+        return _write(result, Path(out), plan)
+
+    def draw_charts(self, progress: Progress, kept: Named, folder: str) -> list[str]:
         from ....geo.export.chart_drawing import draw_chart
         from ....geo.export.pictures import save_figure
 
+        Path(folder).mkdir()
         files = []
-        for chart in self._recall(shown).charts:
+        for chart in recall(kept)[0].charts:
             progress.stage(tr("Drawing the charts"))
-            files.append(Path(shown).with_name(f"{chart.name}.png"))
+            files.append(Path(folder, f"{chart.name}.png"))
             save_figure(draw_chart(chart), files[-1])
         return [str(file) for file in files]
 
-    def save(self, progress: Progress, shown: str, out: str) -> None:
+    def save(self, progress: Progress, kept: Named, out: str) -> None:
         progress.stage(tr("Writing the results"))
-        self._recall(shown).save(out)
+        recall(kept)[0].save(out)
 
-    def report(self, progress: Progress, shown: str, out: str, title: str) -> None:
+    def report(self, progress: Progress, kept: Named, out: str, title: str) -> None:
         from ....geo.report.page import write_report
 
-        result = self._recall(shown)
-        write_report({result.provenance["command"]: result}, Path(out), progress, title=title)
+        write_report(recall_chapters(kept), Path(out), progress, title=title)
 
-    def _recall(self, shown: str) -> Result:
-        if shown not in self._results:
-            raise InputError(tr("The engine no longer holds this result. Run again to export it."))
-        return self._results[shown]
+    def tabulate(self, progress: Progress, kept: Named, out: str) -> None:
+        from ....geo.export.workbook import save_workbook
+
+        progress.stage(tr("Writing the results"))
+        save_workbook(recall_chapters(kept), Path(out))
+
+    def _run(self, progress: Progress, command: str, settings: Settings, *, rough: bool) -> Result:
+        analysis = find_analysis(command)
+        options, network = analysis.options.read(settings), self._load(settings, progress)
+        self._memory = self._memory.checked(stamp_inputs(settings))
+        with self._memory.in_use(rough=rough):
+            return run_analysis(analysis, options, progress, network=network)
 
     def _load(self, settings: Settings, progress: Progress) -> Network:
         options = _read(NetworkOptions, settings)
-        key = options.settings(), _stamp_inputs(options)
+        key = options.settings(), stamp_inputs(options.settings())
         if self._network is None or self._network[0] != key:
             progress.stage(tr("Reading the network"))
             self._network, self._memory = (key, load_network(options)), Memory()
@@ -148,21 +171,6 @@ def _read(options: type[_O], settings: Settings) -> _O:
     return options.read({name: settings.get(name) for name in options.model_fields})
 
 
-def _stamp_inputs(options: Options) -> dict[Path, object]:
-    """Failure modes may name files of their own."""
-    paths = options.input_files()
-    if isinstance(options, ScenarioOptions):
-        paths += list_mode_files(options)
-    return {path: [(file, file.stat().st_mtime_ns) for file in _list_files(path)] for path in paths}
-
-
-def _list_files(path: Path) -> list[Path]:
-    """Those whose change would change what is read at a path."""
-    path = split_layer(path)[0]
-    files = sorted(path.iterdir()) if path.is_dir() else list_parts(path)
-    return [file for file in files if file.is_file()]
-
-
 def _describe(proposal: Proposal) -> Reply:
     """Each reason comes with the setting that it is for. Those that need checking come first."""
     items = sorted(proposal.items, key=lambda item: not item.needs_checking)
@@ -171,7 +179,8 @@ def _describe(proposal: Proposal) -> Reply:
     return {"settings": proposal.settings, "reasons": [*reasons, *remarks]}
 
 
-def _write(result: Result, path: Path) -> Reply:
+def _write(result: Result, path: Path, plan: Plan = None) -> Reply:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_geopackage(result, path, earlier=path)
-    return {"summary": result.to_dict(), "contents": describe_contents(result, [path])}
+    contents = describe_contents(result, [path]) | {"plan": plan}
+    return {"summary": result.to_dict(), "contents": contents}

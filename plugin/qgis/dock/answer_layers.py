@@ -10,8 +10,8 @@ from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject
 
 from ..inputs import find_file
 from ..project_layers import RESULT_FILE, is_result, list_groups, load_now, show_map
+from .answers import Answer
 from .drawings import raise_drawings
-from .inquiry import Answer
 
 _ANSWER, _SHAKING = "panel: answer", "panel: shaking"
 """In place of their files, which move whenever the project is opened."""
@@ -35,6 +35,11 @@ def show_shaking(shaking: Answer | None) -> None:
 
 def choose_map(view: dict[str, Any]) -> None:
     show_map(_ANSWER, view)
+
+
+def retitle_answer(title: str) -> None:
+    if (group := _find(_ANSWER)) is not None:
+        group.setName(title)
 
 
 def hide_answer() -> None:

@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingFeedback, QgsProject
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMenu, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..destination import check_destination
-from ..engine import find_engine, open_window
 from ..exceptions import Problem
-from ..study import write_study
 from ..translation import tr
 from . import answer_layers
+from .answers import Answer, Shelf
+from .area_plan import AreaPlan
+from .comparing import CompareButton
 from .dock_widgets import CAUTION, NEWS, Snug, make_column, make_row
 from .drawings import show_only_used
 from .engine_panel import EnginePanel
-from .exporting import ask_for_file, save_layers, write_report
-from .inquiry import Answer, Inquiry, Work
+from .exporting import Exporter
+from .inquiry import Inquiry
 from .notice import Notice
 from .result_view import ResultView
-from .settings import Settings, layer_id
+from .settings import Settings, find_analysis, layer_id
 from .steps import EarthquakeStep, NetworkStep, PlacesStep, QuestionStep, Step
 from .tools import Tools
 from .worker import Worker
@@ -41,8 +39,10 @@ class Dock(QgsDockWidget):
         super().__init__("Quakeline")
         self.setObjectName("QuakelineDock")
         self._iface = iface
-        self.settings, self.worker = Settings(), Worker()
-        self.inquiry, self.tools = Inquiry(self.settings, self.worker), Tools(iface, self.settings)
+        self.settings, self.worker, self.shelf = Settings(), Worker(), Shelf()
+        self.inquiry = Inquiry(self.settings, self.worker, self.shelf)
+        self.tools = Tools(iface, self.settings)
+        self.exporter = Exporter(self, self.settings, self.worker, self.shelf, self.inquiry)
         for part in (self.settings, self.inquiry, self.tools):
             part.setParent(self)  # They go with the panel, and then hear no more of the project.
         self.engine = EnginePanel(self.worker)
@@ -51,6 +51,8 @@ class Dock(QgsDockWidget):
         self._answer: Answer | None = None
         self._is_current = False
         """Whether the answer on screen is that to the present settings."""
+        self._is_restored = False
+        """Whether it came with the project, and nothing has been edited since."""
         self._lay_out()
 
         self.settings.edited.connect(self._follow_edit)
@@ -58,6 +60,13 @@ class Dock(QgsDockWidget):
         self.inquiry.answered.connect(self._show_answer)
         self.inquiry.charted.connect(lambda files: self.result and self.result.show_charts(files))
         self.inquiry.stopped.connect(self._show_lack_of_answer)
+        self.inquiry.checked.connect(self._show_verdict)
+        self.exporter.wrote.connect(lambda file: self._tell(tr("Wrote {file}", file=file)))
+        self.exporter.failed.connect(self._show_problem)
+        self.exporter.found_outdated.connect(lambda: self._is_current and self._show_verdict(False))
+        self.compare_button.told.connect(self._tell)
+        self.compare_button.switched.connect(self._follow_edit)
+        self.plan.pointed.connect(self._point_out)
         self.tools.failed.connect(self._show_problem)
         self.tools.hinted.connect(iface.statusBarIface().showMessage)
         self.worker.busy_changed.connect(self._offer_buttons)
@@ -70,37 +79,6 @@ class Dock(QgsDockWidget):
         project.readProject.connect(self._restore)
         project.cleared.connect(self._forget)
 
-    def save(self, target: Path) -> None:
-        """Write the layers on screen to a GeoPackage, with the maps and charts beside it."""
-        assert self._answer
-        try:
-            check_destination(target, self.inquiry.files, QgsProject.instance())
-        except Problem as problem:
-            self._show_problem(problem)
-            return
-        self._export(partial(save_layers, self.inquiry.session, self._answer.file, target), target)
-
-    def report(self, target: Path) -> None:
-        assert self._answer
-        session, title = self.inquiry.session, QgsProject.instance().title()
-        self._export(partial(write_report, session, self._answer.file, target, title), target)
-
-    def hand_over(self, study: Path) -> None:
-        """Save the settings as a study, and open it in the standalone window."""
-        analysis = self.settings.analysis
-        try:
-            inputs = self.inquiry.gather(analysis)
-        except Problem as problem:
-            self._show_problem(problem)
-            return
-
-        def work(feedback: QgsProcessingFeedback) -> None:
-            python = find_engine(feedback)
-            write_study(study, analysis, inputs, feedback)
-            open_window(python, study)
-
-        self._export(work, study)
-
     def shut_down(self) -> None:
         self._halt()
         self.inquiry.session.close()
@@ -108,24 +86,24 @@ class Dock(QgsDockWidget):
         self.tools.shut_down()
 
     def _lay_out(self) -> None:
-        self.run_button = QToolButton(text=tr("Run"), clicked=self.inquiry.ask_afresh)
-        self.report_button = QPushButton(tr("Export the report…"))
-        self.report_button.clicked.connect(
-            lambda: self._ask(self.report, tr("Export the report…"), "HTML", ".html")
+        self.run_button = QToolButton(text=tr("Run"), clicked=self._run)
+        self.report_button = QPushButton(tr("Export the report…"), clicked=self.exporter.report)
+        self.save_button = QPushButton(tr("Save the layers…"), clicked=self.exporter.save)
+        self.compare_button = CompareButton(self.settings, self.shelf)
+        self.more_button = more = QToolButton(
+            text=tr("More"), popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
         )
-        self.save_button = QPushButton(tr("Save the layers…"))
-        self.save_button.clicked.connect(
-            lambda: self._ask(self.save, tr("Save the result"), "GeoPackage", ".gpkg")
-        )
-        more = QToolButton(text=tr("More"), popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         more.setMenu(menu := QMenu(more))
-        menu.addAction(tr("Read the files again"), self.inquiry.ask_afresh)
-        menu.addAction(
-            tr("Open in the Quakeline window…"),
-            lambda: self._ask(self.hand_over, tr("Save the study"), "TOML", ".toml"),
+        self.workbook_action = menu.addAction(
+            tr("Export the tables to Excel…"), self.exporter.tabulate
         )
+        menu.addAction(tr("Read the files again"), self._run)
+        menu.addAction(tr("Open in the Quakeline window…"), self.exporter.hand_over)
         menu.addAction(tr("Engine"), lambda: self.engine.setVisible(self.engine.isHidden()))
-        self._buttons = make_row(self.run_button, self.report_button, self.save_button, more)
+        self._buttons = make_row(
+            self.run_button, self.report_button, self.save_button, self.compare_button, more
+        )
+        self.plan = AreaPlan(self.settings)
         self._step_list = make_column()
         self.notice = Notice(self.settings, self.tools.canvas)
         self._step_list.layout().setSpacing(5)
@@ -135,7 +113,7 @@ class Dock(QgsDockWidget):
         self.setWidget(QWidget(minimumWidth=_LEAST_WIDTH))
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(6, 4, 6, 4)
-        for part in (self.engine, Snug(self._step_list), self.notice, self._page):
+        for part in (self.engine, Snug(self._step_list), self.plan, self.notice, self._page):
             layout.addWidget(part, int(part is self._page))
         layout.addWidget(self.worker)
         layout.addWidget(self._buttons)
@@ -150,11 +128,17 @@ class Dock(QgsDockWidget):
             self.settings.changed.emit()
         if not self.worker.busy:
             self.worker.call(self.inquiry.session.start, self.engine.report)
-        if not self._is_current:
+        if self._answer and self._is_restored:
+            self.inquiry.check(self._answer)
+        elif not self._is_current:
             self.inquiry.ask()
 
+    def _run(self) -> None:
+        self._is_current = self._is_restored = False
+        self.inquiry.ask_afresh()
+
     def _follow_edit(self) -> None:
-        self._is_current = False
+        self._is_current = self._is_restored = False
         used = self.settings.in_use(self.settings.analysis).values()
         show_only_used([layer_id(value) for value in used])
         self._tell(tr("This answer is to the earlier settings.") if self.result else "", CAUTION)
@@ -164,8 +148,10 @@ class Dock(QgsDockWidget):
             self.inquiry.stop()
 
     def _show_answer(self, answer: Answer) -> None:
-        answer_layers.show_answer(answer, tr(self.settings.analysis.title))
-        self._describe(answer)
+        answer_layers.show_answer(answer, _name(answer))
+        self._is_current, self._is_restored = True, False
+        if view := self._describe(answer):
+            answer_layers.choose_map(view)
         self.engine.report(None)
         self.engine.hide()
         self.notice.withdraw_remedy()
@@ -175,22 +161,46 @@ class Dock(QgsDockWidget):
             nodes.setItemVisibilityChecked(True)
             self._iface.setActiveLayer(nodes.layer())
 
-    def _describe(self, answer: Answer) -> None:
-        """The map that the user chose stays chosen."""
-        chosen = self.result.maps.currentText() if self.result else ""
-        maps = answer.contents["maps"]
-        self._answer, self._is_current = answer, True
-        self.result = ResultView(
-            answer.summary, [view["title"] for view in maps], self.settings.analysis
-        )
-        self.result.maps.currentIndexChanged.connect(lambda at: answer_layers.choose_map(maps[at]))
-        self.result.maps.setCurrentText(chosen)
+    def _describe(self, answer: Answer) -> dict[str, Any] | None:
+        """Give the map to show. The one that the user chose stays chosen."""
+        self._answer, titles = answer, [view["title"] for view in answer.contents["maps"]]
+        self.result = ResultView(answer.summary, titles, self.settings.analysis)
+        self.result.maps.setCurrentText(self.inquiry.map_title)
+        self.result.maps.currentIndexChanged.connect(self._choose_map)
         self._page.setWidget(self.result)
         self.tools.list_bases([base["name"] for base in answer.summary.get("bases", ())])
+        self.plan.offer(answer.contents.get("plan"))
+        return answer.contents["maps"][self.result.maps.currentIndex()] if titles else None
+
+    def _choose_map(self, at: int) -> None:
+        assert self._answer
+        view = self._answer.contents["maps"][at]
+        self.inquiry.map_title = view["title"]
+        answer_layers.choose_map(view)
+
+    def _point_out(self, proposal: int) -> None:
+        if self.result and (node := answer_layers.find_node("proposals")) is not None:
+            self.result.maps.setCurrentText(tr("Proposed moves"))
+            node.layer().selectByExpression(f'"rank" = {proposal + 1}')
+            self.tools.canvas.flashFeatureIds(node.layer(), node.layer().selectedFeatureIds())
+
+    def _show_verdict(self, is_current: bool) -> None:
+        """An answer that is out of date stays until the user asks for another."""
+        assert self._answer
+        self._is_current, title = is_current, _name(self._answer)
+        if is_current:
+            self._tell(tr("This answer was saved with the project, and is up to date."))
+        else:
+            title = tr("{title} (out of date)", title=title)
+            self._tell(
+                tr("This answer is out of date. Press Run to work it out from the present inputs."),
+                CAUTION,
+            )
+        answer_layers.retitle_answer(title)
 
     def _show_lack_of_answer(self, problem: Problem) -> None:
         """An answer to other settings would be taken for the answer to these."""
-        if not self._is_current:
+        if not (self._is_current or self._is_restored):
             answer_layers.hide_answer()
             self._clear_answer()
         self._show_problem(problem)
@@ -204,25 +214,14 @@ class Dock(QgsDockWidget):
         self._offer_buttons()
 
     def _offer_buttons(self) -> None:
-        is_held = self._is_current and self._answer is self.inquiry.shown
+        is_final = bool(self._is_current and self._answer and not self._answer.is_rough)
         self._buttons.setVisible(not self.worker.busy)
-        self.run_button.setVisible(not (is_held and self._answer and not self._answer.is_rough))
-        for button in (self.report_button, self.save_button):
-            button.setEnabled(is_held)
-
-    def _ask(self, then: Callable[[Path], None], title: str, kind: str, suffix: str) -> None:
-        if file := ask_for_file(self, title, kind, suffix):
-            then(file)
-
-    def _export(self, work: Work, target: Path) -> None:
-        def tell(_value: None, problem: Problem | None) -> None:
-            if problem:
-                self._show_problem(problem)
-            else:
-                self._tell(tr("Wrote {file}", file=target.name))
-
-        self._halt()
-        self.worker.fetch(work, tell)
+        self.run_button.setVisible(not is_final)
+        self.compare_button.setVisible(is_final)
+        self.save_button.setEnabled(is_final)
+        self.plan.set_ready(is_ready=is_final)
+        for control in (self.report_button, self.workbook_action):
+            control.setEnabled(bool(self.shelf.latest))
 
     def _halt(self) -> None:
         self.inquiry.stop()
@@ -233,23 +232,27 @@ class Dock(QgsDockWidget):
             return
         holder = document.documentElement().appendChild(document.createElement(_TAG)).toElement()
         self.settings.write(holder)
-        if self._answer and self._is_current:
+        self.shelf.write(holder)
+        if self._answer:
             holder.setAttribute("answer", json.dumps(self._answer[1:]))
 
     def _restore(self, document: QDomDocument) -> None:
         holder = document.documentElement().firstChildElement(_TAG)
         self.settings.read(holder)
+        self.shelf.read(holder)
         if holder.hasAttribute("answer"):
             self.inquiry.stop()
-            self._describe(Answer(Path(), *json.loads(holder.attribute("answer"))))
-            self._tell(
-                tr("This answer was saved with the project. Run it again to check and export it.")
-            )
+            self._is_restored = True
+            self._describe(answer := Answer(Path(), *json.loads(holder.attribute("answer"))))
+            self._tell(tr("Checking the answer that was saved with the project…"))
+            if self.isVisible():
+                self.inquiry.check(answer)
 
     def _forget(self) -> None:
         """Another project is coming, to which none of this belongs."""
         self._halt()
         self.inquiry.forget()
+        self.shelf.clear()
         for step in self.steps.values():
             step.close_advanced()
         self._clear_answer()
@@ -260,3 +263,8 @@ class Dock(QgsDockWidget):
         self.result = self._answer = None
         self._page.setWidget(QWidget())
         self.tools.list_bases([])
+        self.plan.offer(None)
+
+
+def _name(answer: Answer) -> str:
+    return tr(find_analysis(answer.summary["provenance"]["command"]).title)

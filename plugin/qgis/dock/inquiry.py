@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from itertools import count
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QPlainTextEdit
 
 from ..algorithm import AnalysisAlgorithm
 from ..catalogue import Analysis
@@ -19,25 +20,26 @@ from ..inputs import Inputs
 from ..scratch import scratch_folder
 from ..session import Session
 from ..translation import tr
+from .answers import Answer, Shelf
 from .layer_copies import LayerCopies
 from .settings import Settings
 from .worker import Worker
 
-_MOST_ROUGH, _ROUGH_SHARE, _WORTH_A_ROUGH = 512, 1 / 16, 1000
-"""A rough answer draws a share of the samples, where there are enough for that to save time."""
-_PAUSE_MS = 250
-"""Long enough for the next key or click of one edit."""
+_PAUSE_MS, _TYPING_PAUSE_MS = 10, 250
+"""Long enough for the other changes that one click makes, and for the next key."""
+_TYPED_IN = (QLineEdit, QPlainTextEdit, QAbstractSpinBox)
 Work = Callable[[QgsProcessingFeedback], Any]
 Steps = Generator[Work, Any, None]
 """Yields work to do off the GUI thread, and gets back its value or its `Problem`."""
 
 
-class Answer(NamedTuple):
-    file: Path
-    """Its GeoPackage, by which the engine also knows it."""
-    summary: dict[str, Any]
-    contents: dict[str, Any]
-    is_rough: bool = False
+class Request(NamedTuple):
+    """A question as the engine takes it."""
+
+    settings: dict[str, Any]
+    origins: dict[str, str]
+    digest: str
+    """Of all that its answer rests on."""
 
 
 class Unfinished(Problem):
@@ -50,13 +52,17 @@ class Inquiry(QObject):
     answered = pyqtSignal(object)
     charted = pyqtSignal(list)
     stopped = pyqtSignal(Problem)
+    checked = pyqtSignal(bool)
+    """Whether the answer that came with the project is up to date."""
 
-    def __init__(self, settings: Settings, worker: Worker) -> None:
+    def __init__(self, settings: Settings, worker: Worker, shelf: Shelf) -> None:
         super().__init__()
-        self._settings, self._worker = settings, worker
+        self._settings, self._worker, self._shelf = settings, worker, shelf
+        self.map_title = ""
+        """Of the map that the user chose."""
         self.session, self._copies = Session(), LayerCopies()
         self._copies.outdated.connect(settings.note_edit)
-        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS, timeout=self._begin)
+        self._timer = QTimer(self, singleShot=True, timeout=self._begin)
         self._feedback = QgsProcessingFeedback()
         self._cleanup, self._numbers = ExitStack(), count()
         self._folder: Path | None = None
@@ -69,14 +75,17 @@ class Inquiry(QObject):
 
     def ask(self) -> None:
         """Drop the work under way, and shortly start from the settings as they then are."""
-        self.stop()
-        self._timer.start()
+        self._schedule(partial(self._take_steps, reuses=True))
 
     def ask_afresh(self) -> None:
         """Also read the layers again, since another program may have changed their files."""
         self._copies.clear()
         self._shaken_by = None
-        self.ask()
+        self._schedule(partial(self._take_steps, reuses=False))
+
+    def check(self, shown: Answer) -> None:
+        """Find out whether an answer still holds, without working anything out."""
+        self._schedule(partial(self._check, shown))
 
     def stop(self) -> None:
         self._timer.stop()
@@ -88,22 +97,38 @@ class Inquiry(QObject):
         self._copies.clear()
         self._cleanup.close()
         self._folder = None
-        self.shown: Answer | None = None
-        self.files: list[Path] = []
-        """Those that the answer was made from."""
         self._shaken_by = None
         self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
 
     def gather(self, analysis: Analysis, **how: Any) -> Inputs:
-        values = self._settings.in_use(analysis)
-        return Inputs(analysis, _make_algorithm(analysis), values, self._context, **how)
+        values, algorithm = self._settings.in_use(analysis), _make_algorithm(analysis)
+        plan = self._settings.plan if analysis.find("frozen") else {}
+        return Inputs(analysis, algorithm, values, self._context, given=plan, **how)
+
+    def prepare(self, analysis: Analysis) -> Callable[[QgsProcessingFeedback], Request]:
+        """The work of stating a question as it stands now."""
+        inputs, folder = self.gather(analysis, export=self._copies.export), self._name_folder()
+        self._shelf.inputs.update(inputs.files)
+
+        def work(feedback: QgsProcessingFeedback) -> Request:
+            given = inputs.write(folder, feedback)
+            digest = self.session.ask("digest", feedback, settings=given, digests=inputs.digests)
+            return Request(given, inputs.origins, digest)
+
+        return work
+
+    def _schedule(self, steps: Callable[[], Steps]) -> None:
+        self.stop()
+        self._next = steps
+        is_typing = isinstance(QApplication.focusWidget(), _TYPED_IN)
+        self._timer.start(_TYPING_PAUSE_MS if is_typing else _PAUSE_MS)
 
     def _begin(self) -> None:
         if self._worker.busy:
-            self._timer.start()
+            self._timer.start(_PAUSE_MS)
         else:
-            self._resume(self._take_steps(), None, None)
+            self._resume(self._next(), None, None)
 
     def _resume(self, steps: Steps, value: Any, problem: Problem | None) -> None:
         try:
@@ -116,30 +141,58 @@ class Inquiry(QObject):
         if not self.is_waiting:  # Or what the step showed has itself changed the settings.
             self._feedback = self._worker.fetch(work, partial(self._resume, steps))
 
-    def _take_steps(self) -> Steps:
-        settings, analysis = self._settings, self._settings.analysis
+    def _check(self, shown: Answer) -> Steps:
+        analysis, is_current = self._settings.analysis, False
+        yield self.session.start
+        with suppress(Problem):  # A layer or a file has gone.
+            request = yield self.prepare(analysis)
+            is_current = self._shelf.holds(analysis.command, request.digest)
+        if is_current and shown.digest != self._shelf.digest_shown(analysis.command):
+            yield from self._show_kept(analysis.command)
+        else:
+            self.checked.emit(is_current)
+        if is_current:
+            yield from self._draw_charts(analysis.command)
+
+    def _take_steps(self, *, reuses: bool) -> Steps:
+        """The shaking takes a while, so a kept or a rough answer comes before it."""
+        settings, command = self._settings, self._settings.analysis.command
         try:
             if not settings.get("NETWORK"):
                 raise Unfinished(tr("Choose the roads or pipes in step 1."))
             yield from self._propose()
-            yield from self._shake()
+            earthquake = yield from self._state_earthquake()
         except Problem:
             self._show_shaking(None, None)
             raise
-        values = settings.in_use(analysis)
+        if earthquake is None or earthquake != self._shaken_by:
+            self._show_shaking(None, None)
+        try:
+            self._require_choices()
+            request = yield self.prepare(settings.analysis)
+            is_kept = reuses and self._shelf.holds(command, request.digest)
+            yield from self._show_kept(command) if is_kept else self._sketch(command, request)
+        except Problem as problem:
+            yield from self._shake(earthquake)
+            raise self._soften(problem) from None
+        yield from self._shake(earthquake)
+        if not is_kept:
+            yield from self._answer(command, request)
+        yield from self._draw_charts(command)
+
+    def _require_choices(self) -> None:
+        analysis = self._settings.analysis
+        values = self._settings.in_use(analysis)
         for option in analysis.options:
             if option.required and option.kind != "zone" and option.key not in values:
                 raise Unfinished(tr("Fill in '{label}'.", label=tr(option.label)))
-        try:
-            yield from self._answer(analysis)
-        except Problem as problem:
-            if problem.option == "fragility" and not settings.kind:
-                raise Unfinished(
-                    tr("Say in step 1 whether these are roads, water or gas.")
-                ) from None
-            if problem.option == "sources" and "SOURCES" not in values:
-                raise Unfinished(tr("Choose or place the bases in step 3.")) from None
-            raise
+
+    def _soften(self, problem: Problem) -> Problem:
+        if problem.option == "fragility" and not self._settings.kind:
+            return Unfinished(tr("Say in step 1 whether these are roads, water or gas."))
+        if problem.option == "sources" and not self._settings.get("SOURCES"):
+            return Unfinished(tr("Choose or place the bases in step 3."))
+        return problem
 
     def _propose(self) -> Steps:
         settings = self._settings
@@ -157,57 +210,70 @@ class Inquiry(QObject):
                 given = yield self._write(settings.town)
                 settings.adopt(role, (yield request(settings=given)))
 
-    def _shake(self) -> Steps:
+    def _state_earthquake(self) -> Generator[Work, Any, dict[str, Any] | None]:
+        """The settings of the shaking to show, if any. Two scenarios have no one shaking."""
         settings, analysis = self._settings, self._settings.analysis
         if not analysis.find("zone"):  # It takes no earthquake, or brings its own.
-            return self._show_shaking(None, None)
+            return None
         if settings.find_way(analysis) != settings.earthquake:
             raise Unfinished(tr("This question needs a fault. Choose or draw one in step 2."))
         if not settings.has_earthquake():
             if not settings.get("CLOSURES"):  # Those that were observed need no earthquake.
                 raise Unfinished(tr("Give the earthquake in step 2."))
-            return self._show_shaking(None, None)
-        if settings.earthquake == "rates":
-            return self._show_shaking(None, None)
+            return None
+        if settings.earthquake == "rates" or analysis.command in self._shelf.compared:
+            return None
         given = yield self._write(settings.town)
         places = {option.name for option in settings.town.options if option.step == "places"}
-        given = {name: given[name] for name in given.keys() - (places - {"sites_crs"})}
-        if given != self._shaken_by:
-            file = self._name_folder() / "shaking.gpkg"
-            try:
-                reply = yield self._ask("shake", settings=given, out=file)
-            except Problem:  # If it matters to the question, its answer will say so.
-                return self._show_shaking(None, None)
-            self._show_shaking(Answer(file, **reply), given)
-        return None
+        return {name: given[name] for name in given.keys() - (places - {"sites_crs"})}
 
-    def _show_shaking(self, shaking: Answer | None, given: dict[str, Any] | None) -> None:
-        self._shaken_by = given
+    def _shake(self, earthquake: dict[str, Any] | None) -> Steps:
+        if earthquake != self._shaken_by:
+            file = self._name_folder() / "shaking.gpkg"
+            with suppress(Problem):  # If it matters to the question, its answer will say so.
+                reply = yield self._ask("shake", settings=earthquake, out=file)
+                self._show_shaking(Answer(file, **reply), earthquake)
+
+    def _show_shaking(self, shaking: Answer | None, earthquake: dict[str, Any] | None) -> None:
+        self._shaken_by = earthquake
         self.shaken.emit(shaking)
 
-    def _answer(self, analysis: Analysis) -> Steps:
-        inputs = self.gather(analysis, export=self._copies.export)
-        given = yield partial(inputs.write, self._name_folder())
-        passes = [given]
-        for option in analysis.pick("samples"):
-            if (samples := given.get("samples", option.default)) >= _WORTH_A_ROUGH:
-                rough = {name: given[name] for name in given.keys() - {"precision"}}
-                rough["samples"] = min(_MOST_ROUGH, int(samples * _ROUGH_SHARE))
-                passes.insert(0, rough)
-        for each in passes:
-            file = self._name_folder() / f"{analysis.command}.gpkg"
-            shown = self.shown and self.shown.file
-            reply = yield self._ask(
-                "answer",
-                command=analysis.command,
-                settings=each,
-                out=file,
-                shown=shown,
-                rough=each is not given,
-            )
-            self.shown, self.files = Answer(file, **reply, is_rough=each is not given), inputs.files
-            self.answered.emit(self.shown)
-        self.charted.emit((yield self._ask("draw_charts", shown=file)))
+    def _sketch(self, command: str, request: Request) -> Steps:
+        file = self._name_folder() / f"{command}.gpkg"
+        asked = {"command": command, "settings": request.settings, "out": file}
+        if reply := (yield self._ask("answer_roughly", map_title=self.map_title, **asked)):
+            self.answered.emit(Answer(file, **reply, is_rough=True))
+
+    def _answer(self, command: str, request: Request) -> Steps:
+        file = self._name_folder() / f"{command}.gpkg"
+        archive = file.with_suffix(".results")
+        asked = {"command": command, "settings": request.settings, "origins": request.origins}
+        try:
+            reply = yield self._ask("answer", out=file, archive=archive, **asked)
+        except Problem as problem:
+            raise self._soften(problem) from None
+        self._shelf.keep(command, archive, request.digest, reply["summary"]["headline"])
+        if command in self._shelf.compared:
+            yield from self._show_kept(command)
+        else:
+            self.answered.emit(Answer(file, **reply, digest=request.digest))
+
+    def _show_kept(self, command: str) -> Steps:
+        """The latest answer, or its comparison. What cannot be compared is shown alone."""
+        shelf, file = self._shelf, self._name_folder() / f"{command}.gpkg"
+        try:
+            reply = yield self._ask("show", kept=shelf.list_shown(command), out=file)
+        except Problem:
+            if command in shelf.compared:
+                shelf.compared.remove(command)
+                yield from self._show_kept(command)
+            raise
+        self.answered.emit(Answer(file, **reply, digest=shelf.digest_shown(command)))
+
+    def _draw_charts(self, command: str) -> Steps:
+        if command not in self._shelf.compared:
+            kept, folder = self._shelf.list_shown(command), self._name_folder()
+            self.charted.emit((yield self._ask("draw_charts", kept=kept, folder=folder)))
 
     def _write(self, analysis: Analysis) -> Work:
         return partial(self.gather(analysis, export=self._copies.export).write, self._name_folder())

@@ -31,6 +31,7 @@ _OF_ONE_LAYER = {
     "demands": ("ONLY_DEMANDS",),
 }
 """Besides its fields, what would name other features, or none, in another layer."""
+_REPLACE_THE_PLAN = ("NETWORK", "FROZEN", "MOVES")
 _OWN_MODELS = ("failure_modes", "critical_distance", "critical_pga", "borings", "median")
 _PROPOSED_MODEL = ("fragility", "material", "diameter", "bridges", "road_terrain")
 """Beside a model of the user's own, it would hide that one or count the damage twice."""
@@ -51,6 +52,8 @@ class Settings(QObject):
     kind: str | None
     proposals: dict[str, dict[str, Any]]
     """The engine's reply for each input, with the values that were `taken` from it."""
+    plan: dict[str, Any]
+    """Frozen areas and accepted moves, as the engine's settings."""
     _kept: dict[str, Values]
     """An analysis's own values by its command, and shared ones under ""."""
 
@@ -62,7 +65,7 @@ class Settings(QObject):
         QgsProject.instance().layersWillBeRemoved.connect(self._drop_layers)
 
     def choose(self, command: str) -> None:
-        self.analysis = _find_analysis(command)
+        self.analysis = find_analysis(command)
         self._announce()
 
     def set_kind(self, kind: str | None) -> None:
@@ -74,6 +77,10 @@ class Settings(QObject):
     def set_earthquake(self, way: str) -> None:
         """What was entered for the other ways is kept, but is no longer in use."""
         self.earthquake = way
+        self._announce()
+
+    def set_plan(self, plan: dict[str, Any]) -> None:
+        self.plan = plan
         self._announce()
 
     def get(self, key: str) -> Any:
@@ -127,6 +134,8 @@ class Settings(QObject):
                 self._withdraw(role)
         if new.intersection(self._list_keys(*_OWN_MODELS)):
             self._withdraw("network", only=self._list_keys(*_PROPOSED_MODEL))
+        if new.intersection(_REPLACE_THE_PLAN):
+            self.plan = {}
         if "MAGNITUDE" in new and values["MAGNITUDE"] is None:
             self._withdraw("zone", only=("MAGNITUDE",))
         for option in analysis.options:
@@ -167,18 +176,18 @@ class Settings(QObject):
     def write(self, holder: QDomElement) -> None:
         steps = {"kind": self.kind, "earthquake": self.earthquake, "proposals": self.proposals}
         holder.setAttribute("command", self.analysis.command)
-        holder.setAttribute("steps", json.dumps(steps))
+        holder.setAttribute("steps", json.dumps({**steps, "plan": self.plan}))
         holder.appendChild(QgsXmlUtils.writeVariant(self._kept, holder.ownerDocument()))
 
     def read(self, holder: QDomElement) -> None:
         self._reset()
-        self.analysis = _find_analysis(holder.attribute("command"))
+        self.analysis = find_analysis(holder.attribute("command"))
         for owner, values in (QgsXmlUtils.readVariant(holder.firstChildElement()) or {}).items():
             self._kept[owner] = {key: tidy(value) for key, value in (values or {}).items()}
         if holder.hasAttribute("steps"):
             steps = json.loads(holder.attribute("steps"))
             self.kind, self.earthquake = steps["kind"], steps["earthquake"]
-            self.proposals = steps["proposals"]
+            self.proposals, self.plan = steps["proposals"], steps.get("plan", {})
         elif not holder.isNull():
             self._read_without_steps()
         self._announce()
@@ -188,8 +197,9 @@ class Settings(QObject):
         self._announce()
 
     def _reset(self) -> None:
-        self.analysis = _find_analysis(FIRST_COMMAND)
+        self.analysis = find_analysis(FIRST_COMMAND)
         self.kind, self.earthquake, self.proposals, self._kept = None, "fault", {}, {"": {}}
+        self.plan = {}
 
     def _read_without_steps(self) -> None:
         """Release 1 saved every control's value. Its answers must not change, so none is proposed."""
@@ -254,7 +264,7 @@ def layer_id(value: Any) -> Any:
     return value.source.staticValue() if is_part else value
 
 
-def _find_analysis(command: str) -> Analysis:
+def find_analysis(command: str) -> Analysis:
     analyses = {analysis.command: analysis for analysis in load_catalogue().analyses}
     return analyses.get(command, analyses[FIRST_COMMAND])
 

@@ -274,6 +274,9 @@ class QuestionStep(Step):
         settings = self._settings
         if closed := settings.values(settings.analysis).get("CLOSE"):
             return [tr("Closed as a trial: {names}. Click one again to reopen it.", names=closed)]
+        if settings.plan and settings.analysis.find("frozen"):
+            moves = len(settings.plan.get("moves") or ())
+            return [tr("The areas are frozen. Moves accepted: {count}.", count=moves)]
         return [tr(settings.analysis.question)]
 
     def _list_advanced(self) -> tuple[Analysis, list[Option]]:

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
-    QgsRectangle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -24,11 +23,10 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QDoubleSpinBox, QLabel, QLineEdit, QToolButton
 
 from ..exceptions import Problem
-from ..parameters import as_text
 from ..translation import tr
-from .answer_layers import find_node
 from .dock_widgets import Choice, make_row
 from .drawings import BASES, PINS, ZONE, Drawing, Shape, draw, find_drawing
+from .line_picking import name_line_at
 from .settings import Settings
 from .zone_tool import ZoneTool
 
@@ -167,18 +165,9 @@ class Tools(QObject):
         self.base_name.clear()
 
     def _toggle_closure(self, point: QgsPointXY) -> None:
-        """The answer's links know the number of the feature that each belongs to."""
-        if (node := find_node("links")) is None:
+        settings = self._settings
+        if (name := name_line_at(self.canvas, point, settings.get("ID_FIELD"))) is None:
             return
-        settings, links, to_layer = self._settings, node.layer(), self.canvas.mapSettings()
-        spot = QgsGeometry.fromPointXY(to_layer.mapToLayerCoordinates(links, point))
-        reach = QgsRectangle(point, point).buffered(QgsMapTool.searchRadiusMU(self.canvas))
-        near = links.getFeatures(to_layer.mapToLayerCoordinates(links, reach))
-        if (
-            link := min(near, key=lambda each: each.geometry().distance(spot), default=None)
-        ) is None:
-            return
-        name = as_text(link[settings.get("ID_FIELD") or "feature"])
         given = settings.values(settings.analysis).get("CLOSE") or ""
         closed = {each.strip() for each in given.split(",")} - {""} ^ {name}
         settings.fill({"CLOSE": ",".join(sorted(closed))}, settings.analysis)

@@ -61,7 +61,7 @@ def test_a_zone_drawn_on_a_map_in_degrees_is_a_true_rectangle(qgis, ladder, tmp_
     magnitude = suggest_earthquake(length_km, "unspecified").magnitude
     assert f"suggests about Mw {magnitude:g}" in qgis.read_dock()["reasons"]["earthquake"]
 
-    qgis.press("run_button")
+    qgis.wait_for_dock()
 
     width_km = earth.inv(*corners[1], *corners[2])[2] / 1000 / np.cos(np.radians(30))
     edge = [shapely.LineString([end, start])]
@@ -247,7 +247,8 @@ def test_the_answer_follows_an_edit_of_a_layer_and_returns_with_the_project(qgis
     qgis.wait_for_dock()
     dock = qgis.read_dock()
     assert (dock["summary"]["links"], dock["can_export"]) == (12, False)
-    assert "saved with the project" in dock["notice"]
+    # QGIS saves no feature of a layer in memory.
+    assert "out of date" in dock["notice"]
     assert len(qgis.read_answer_field("links", "link")) == 12
 
 
@@ -264,6 +265,24 @@ def test_a_click_closes_a_road_and_another_reopens_it(qgis, tmp_path):
         qgis.click_map([x, 0])
         assert qgis.read_dock()["summary"]["expected_parts"] == parts
     assert qgis.read_dock()["values"]["CLOSE"] == "2"
+
+
+def test_a_road_can_be_closed_on_a_rough_answer_whose_lines_are_merged(qgis, tmp_path):
+    lines = ["0 0,900 0", "900 0,1800 0", "1800 0,2700 0", "2700 0,3600 0"]
+    roads = write_shapes(
+        tmp_path / "chain.gpkg", lines, PLANE, code=[*"abcd"], chance=[1, 0.5, 1, 1]
+    )
+    values = {"SURVIVAL_FIELD": "chance", "ID_FIELD": "code", "SAMPLES": 100_000_000}
+    network = qgis.add_layer(roads, "chain")
+    qgis.open_dock("isolation", "rates", wait=False, NETWORK=network, **values)
+    qgis.show_area(PLANE, [-500, -1500, 4000, 500])
+    qgis.wait_for_notice("rough answer")
+    assert len(qgis.read_answer_field("links", "cut_freq")) == 2
+
+    qgis.press("tools.close_button", wait=False)
+    qgis.click_map([1000, -1000], [2000, 0], wait=False)
+
+    assert qgis.read_dock()["values"]["CLOSE"] == "c"
 
 
 def test_a_proposal_gives_way_to_the_user_and_goes_with_its_layer(qgis, ladder, tmp_path):

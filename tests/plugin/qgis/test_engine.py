@@ -127,7 +127,7 @@ def test_the_engines_error_is_shown_in_its_own_words_until_a_success(qgis, cli, 
     assert not qgis.read_message_bar()
 
 
-def test_cancelling_keeps_the_rough_answer_and_a_lost_engine_exports_nothing(qgis, town, tmp_path):
+def test_cancelling_keeps_the_rough_answer_which_cannot_be_exported(qgis, town):
     values = {"NETWORK": qgis.add_layer(town("roads"), "roads"), "SURVIVAL": "0.9"}
     qgis.open_dock("isolation", "rates", wait=False, SAMPLES=100_000_000, **values)
     qgis.wait_for_notice("rough answer")
@@ -138,13 +138,7 @@ def test_cancelling_keeps_the_rough_answer_and_a_lost_engine_exports_nothing(qgi
 
     dock = qgis.read_dock()
     assert "rough answer" in dock["notice"]
-    qgis.press_for_file("save_button", tmp_path / "rough.gpkg")
-    assert json.loads((tmp_path / "rough_summary.json").read_text()) == dock["summary"]
-
-    qgis.stop_engine()
-    qgis.press_for_file("report_button", tmp_path / "report.html")
-    assert "no longer holds this result" in qgis.read_dock()["notice"]
-    assert not (tmp_path / "report.html").exists()
+    assert (dock["summary"]["samples"], dock["can_export"]) == (64, False)
 
 
 def test_the_panel_tells_of_an_engine_that_crashes(qgis, fake_engine, town):

@@ -68,7 +68,8 @@ def go_to_report(qgis, folder, report):
     ):
         qgis.press_for_file(f"steps.{picker}.browse_button", folder / file, wait=False)
     qgis.type_into("steps.earthquake.magnitude", "7.5")
-    qgis.press_for_file("report_button", report)
+    qgis.press("report_button")
+    qgis.press_for_file("exporter.choice.export_button", report)
     return qgis.count_clicks()
 
 
@@ -97,7 +98,7 @@ def test_a_report_of_isolated_settlements_takes_few_clicks_and_is_what_the_scree
     for key in ("cut_off_p50", "cut_off_p95", "expected_parts"):
         assert dock["summary"][key] == pytest.approx(expected.summary[key])
     assert dock["summary"]["cut_off_p95"] > 0
-    assert dock["heard"][-2:] == [512, 10_000]
+    assert dock["heard"][-1] == 10_000
     assert dock["fits"]
     assert not any(re.search("--[a-z]", text) for text in dock["texts"])
     page = html.unescape(report.read_text(encoding="utf-8"))

@@ -1,6 +1,6 @@
 """Steps that use the plugin's panel, with the mouse where a user would."""
 
-from pathlib import Path
+from contextlib import contextmanager
 from unittest.mock import patch
 
 import qgis.utils
@@ -14,7 +14,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QLabel, QMenu, QScrollArea
+from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QInputDialog, QLabel, QMenu, QScrollArea
 from qgis.utils import iface
 
 clicks = []
@@ -90,14 +90,60 @@ def press(button, *, wait=True):
         wait_for_dock()
 
 
-def press_for_file(button, file, *, wait=True):
-    """Press a button, and answer its file dialog."""
+@contextmanager
+def answering_with(file):
     with (
         patch.object(QFileDialog, "getOpenFileName", return_value=(file, "")),
         patch.object(QFileDialog, "exec", return_value=1),
         patch.object(QFileDialog, "selectedFiles", return_value=[file]),
     ):
+        yield
+
+
+def press_for_file(button, file, *, wait=True):
+    """Press a button, and answer its file dialog."""
+    with answering_with(file):
         press(button, wait=wait)
+
+
+def pick_action(button, text, *, typed=""):
+    """Choose from a button's menu, and answer any question for a name."""
+    menu = find(button).menu()
+    menu.aboutToShow.emit()
+    (action,) = (each for each in menu.actions() if each.text() == text)
+    assert find(button).isVisible()
+    assert action.isEnabled()
+    with patch.object(QInputDialog, "getText", return_value=(typed, True)):
+        action.trigger()
+    wait_for_dock()
+
+
+def list_chapters():
+    """In the dialog that is open: whether each is ticked, or None if it cannot be."""
+    rows = find("exporter.choice.list")
+    return {
+        item.text(): item.checkState() == Qt.CheckState.Checked
+        if item.flags() & Qt.ItemFlag.ItemIsEnabled
+        else None
+        for item in map(rows.item, range(rows.count()))
+    }
+
+
+def untick_chapter(text):
+    (item,) = find("exporter.choice.list").findItems(text, Qt.MatchFlag.MatchExactly)
+    item.setCheckState(Qt.CheckState.Unchecked)
+
+
+def listen_for_requests():
+    """From now on, `read_dock` lists what the engine is asked to do."""
+    dock = get_dock()
+    dock.requests, session = [], dock.inquiry.session
+
+    def ask(do, *arguments, **named):
+        dock.requests.append(do)
+        return type(session).ask(session, do, *arguments, **named)
+
+    session.ask = ask
 
 
 def choose(path, text):
@@ -191,6 +237,7 @@ def read_dock():
         "texts": [label.text() for label in dock.findChildren(QLabel)],
         "can_export": dock.report_button.isEnabled() and dock.save_button.isEnabled(),
         "heard": getattr(dock, "heard", None),
+        "requests": getattr(dock, "requests", None),
         "fits": dock.geometry().bottom() < iface.mainWindow().height() <= 768,
         "run": dock.run_button.text(),
         "engine": dock.engine.status.text() if dock.engine.isVisible() else None,
@@ -225,7 +272,8 @@ def wait_for_stage(stage):
 
 
 def hand_over(study):
-    get_dock().hand_over(Path(study))
+    with answering_with(study):
+        get_dock().exporter.hand_over()
     wait_for_dock()
 
 
