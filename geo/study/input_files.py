@@ -34,8 +34,13 @@ def list_inputs(settings: Settings) -> list[Path]:
     return list_named_files(settings) + nested
 
 
-def stamp_inputs(settings: Settings) -> dict[Path, list[Stamp]]:
-    return {path: [stamp for _, stamp in _stamp_parts(path)] for path in list_inputs(settings)}
+def stamp_file(path: Path) -> list[Stamp]:
+    return [stamp for _, stamp in _stamp_parts(path)]
+
+
+def stamp_inputs(settings: Settings) -> dict[Path, object]:
+    """Whatever decides what is read from each file."""
+    return {path: (stamp_file(path), settings.get("encoding")) for path in list_inputs(settings)}
 
 
 def digest_inputs(settings: Settings) -> str:

@@ -1,6 +1,7 @@
 """Results that live in archives of QGIS's, so that they outlive both the engine and the sitting."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,16 @@ def recall(kept: Named) -> tuple[Result, Plan]:
     first, *others = (read_archive(Path(archive)) for _, archive in kept)
     if not others:
         return first["result"], first["plan"]
-    return compare(first["result"], others[0]["result"], (kept[0][0], kept[1][0])), None
+    names = {"first": kept[0][0], "second": kept[1][0]}
+    both = compare(first["result"], others[0]["result"], (names["first"], names["second"]))
+    # QGIS lists the layers of all three maps together.
+    both.layers = [
+        replace(layer, title=f"{name}: {layer.title}")
+        if (name := names.get(layer.name.partition("_")[0]))
+        else layer
+        for layer in both.layers
+    ]
+    return both, None
 
 
 def recall_chapters(kept: Named) -> dict[str, Result]:

@@ -1,5 +1,6 @@
 """What the panel may ask of the engine, and what the engine remembers meanwhile."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -67,7 +68,7 @@ class Session:
     def propose_fault(self, progress: Progress, settings: Settings) -> Reply:
         """Each fault comes with its trace, so that a click on the map can pick it."""
         network = self._load(settings, progress)
-        with fall_back_on(settings.get("encoding")):
+        with self._remembering(settings), fall_back_on(settings.get("encoding")):
             proposal = propose_fault(network, _read(ZoneOptions, settings))
         projection = network.projection
         traces = {
@@ -85,7 +86,7 @@ class Session:
     def shake(self, progress: Progress, settings: Settings, out: str) -> Reply:
         network, options = self._load(settings, progress), _read(DamageMapOptions, settings)
         progress.stage(tr("Mapping the shaking"))
-        with fall_back_on(options.encoding):
+        with self._remembering(settings), fall_back_on(options.encoding):
             return _write(map_shaking(network, options), Path(out))
 
     def digest(self, _progress: Progress, settings: Settings, digests: Origins) -> str:
@@ -154,9 +155,14 @@ class Session:
     def _run(self, progress: Progress, command: str, settings: Settings, *, rough: bool) -> Result:
         analysis = find_analysis(command)
         options, network = analysis.options.read(settings), self._load(settings, progress)
-        self._memory = self._memory.checked(stamp_inputs(settings))
-        with self._memory.in_use(rough=rough):
+        with self._remembering(settings, rough=rough):
             return run_analysis(analysis, options, progress, network=network)
+
+    def _remembering(
+        self, settings: Settings, *, rough: bool = False
+    ) -> AbstractContextManager[None]:
+        self._memory = self._memory.checked(stamp_inputs(settings))
+        return self._memory.in_use(rough=rough)
 
     def _load(self, settings: Settings, progress: Progress) -> Network:
         options = _read(NetworkOptions, settings)

@@ -37,14 +37,15 @@ def _cut_down(layer: Layer, name_field: str) -> Layer:
     """Lines of one colour become one feature, since writing and drawing cost by the feature."""
     features, style = layer.features, layer.style
     fields = [] if isinstance(style, Plain) else [style.field]
-    if layer.shape != "line" or name_field not in features:
+    lines = features.geometry.to_numpy()
+    are_lines = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
+    if not (name_field in features and len(lines) and are_lines.all()):
         return replace(layer, features=features[[*fields, "geometry"]])
-    lines, row = shapely.get_parts(features.geometry.to_numpy(), return_index=True)
     tolerance = _DETAIL * np.ptp(features.total_bounds.reshape(2, 2), axis=0).max()
     lines = shapely.simplify(lines, tolerance, preserve_topology=False)
-    drawn = shapely.length(lines) > 0
-    lines, row = lines[drawn], row[drawn]
-    colour, names = style.classify(features)[row], features[name_field].to_numpy()[row]
+    # An empty part would be dropped on the way, and shift the names of those after it.
+    row = np.flatnonzero(shapely.length(lines) > 0)
+    lines, colour, names = lines[row], style.classify(features)[row], features[name_field].iloc[row]
     colours, first = np.unique(colour, return_index=True)
     rows = pd.DataFrame(features[fields].iloc[row[first]]).reset_index(drop=True)
     rows[PARTS] = [json.dumps(names[colour == each].tolist(), default=str) for each in colours]

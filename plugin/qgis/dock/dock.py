@@ -235,6 +235,7 @@ class Dock(QgsDockWidget):
         self.shelf.write(holder)
         if self._answer:
             holder.setAttribute("answer", json.dumps(self._answer[1:]))
+            holder.setAttribute("map", self.inquiry.map_title)
 
     def _restore(self, document: QDomDocument) -> None:
         holder = document.documentElement().firstChildElement(_TAG)
@@ -242,7 +243,7 @@ class Dock(QgsDockWidget):
         self.shelf.read(holder)
         if holder.hasAttribute("answer"):
             self.inquiry.stop()
-            self._is_restored = True
+            self._is_restored, self.inquiry.map_title = True, holder.attribute("map")
             self._describe(answer := Answer(Path(), *json.loads(holder.attribute("answer"))))
             self._tell(tr("Checking the answer that was saved with the project…"))
             if self.isVisible():

@@ -58,8 +58,6 @@ class Inquiry(QObject):
     def __init__(self, settings: Settings, worker: Worker, shelf: Shelf) -> None:
         super().__init__()
         self._settings, self._worker, self._shelf = settings, worker, shelf
-        self.map_title = ""
-        """Of the map that the user chose."""
         self.session, self._copies = Session(), LayerCopies()
         self._copies.outdated.connect(settings.note_edit)
         self._timer = QTimer(self, singleShot=True, timeout=self._begin)
@@ -97,6 +95,8 @@ class Inquiry(QObject):
         self._copies.clear()
         self._cleanup.close()
         self._folder = None
+        self.map_title = ""
+        """Of the map that the user chose."""
         self._shaken_by = None
         self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())

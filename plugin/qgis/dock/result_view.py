@@ -43,7 +43,7 @@ class ResultView(QWidget):
             texts.append("\n• ".join([tr("Assumptions"), *summary["assumptions"]]))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
-        for widget in (self.headline, self.caution, chooser, self._gallery, *map(say, texts)):
+        for widget in (chooser, self.headline, self.caution, self._gallery, *map(say, texts)):
             layout.addWidget(widget)
         layout.addStretch()
         self.caution.setVisible(bool(grave))
