@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
@@ -39,8 +40,18 @@ def load_now(file: Path, contents: dict[str, Any], group: QgsLayerTreeGroup) -> 
     """Put every layer and table of a result in a group."""
     for entry in [*contents["layers"], *contents["tables"]]:
         layer = QgsVectorLayer(address_of(file, entry["name"]), entry["title"], "ogr")
+        if layer.crs().toWkt().startswith(("LOCAL_CS", "ENGCRS")):
+            _leave_unplaced(layer)
         layer.setCustomProperty(_RANK, len(group.children()))
         _insert(QgsProject.instance().addMapLayer(layer, False), entry, group, -1)
+
+
+def _leave_unplaced(layer: QgsVectorLayer) -> None:
+    """QGIS would try to place plain coordinates on the Earth, and report an error."""
+    project, nowhere = QgsProject.instance(), QgsCoordinateReferenceSystem()
+    layer.setCrs(nowhere)
+    if not any(each.crs().isValid() for each in project.mapLayers().values()):
+        project.setCrs(nowhere)
 
 
 def is_result(layer: QgsMapLayer) -> bool:

@@ -94,13 +94,20 @@ class Session:
         return digest_inputs(replace_copies(settings, digests))
 
     def answer_roughly(
-        self, progress: Progress, command: str, settings: Settings, out: str, map_title: str
+        self,
+        progress: Progress,
+        command: str,
+        settings: Settings,
+        origins: Origins,
+        out: str,
+        map_title: str,
     ) -> Reply | None:
         """Nothing, where the full answer will come about as soon."""
         links = self._load(settings, progress).graph.link_count
         if not is_slow(find_analysis(command).options, settings, links):
             return None
         result = self._run(progress, command, roughen(settings), rough=True)
+        record_origins(result, origins)
         return _write(sketch(result, map_title, settings.get("id_field")), Path(out))
 
     def answer(

@@ -240,8 +240,10 @@ class Inquiry(QObject):
 
     def _sketch(self, command: str, request: Request) -> Steps:
         file = self._name_folder() / f"{command}.gpkg"
-        asked = {"command": command, "settings": request.settings, "out": file}
-        if reply := (yield self._ask("answer_roughly", map_title=self.map_title, **asked)):
+        asked = {"command": command, "settings": request.settings, "origins": request.origins}
+        if reply := (
+            yield self._ask("answer_roughly", out=file, map_title=self.map_title, **asked)
+        ):
             self.answered.emit(Answer(file, **reply, is_rough=True))
 
     def _answer(self, command: str, request: Request) -> Steps:

@@ -131,6 +131,12 @@ def test_the_record_names_the_users_file_only_where_that_gives_the_same_answer(
     record = json.loads((tmp_path / "checked_summary.json").read_text())["provenance"]
     assert record["settings"]["network"] == chain.as_posix()
 
+    far = write_shapes(tmp_path / "far.shp", ["POINT(0 0)", "POINT(0 9000)"], PLANE)
+    qgis.open_dock(SOURCES=qgis.add_layer(far, "depots"))
+    warnings = " ".join(qgis.read_dock()["summary"]["warnings"])
+    assert "far.shp" in warnings
+    assert "depots.gpkg" not in warnings
+
 
 def test_a_kept_answer_is_compared_on_screen_in_the_layers_and_in_the_report(qgis, chain, tmp_path):
     first, headline = qgis.read_answer_field("links", "p_cut_off"), qgis.read_dock()["headline"]
