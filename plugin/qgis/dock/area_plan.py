@@ -19,9 +19,9 @@ class AreaPlan(QWidget):
     pointed = pyqtSignal(int)
     """The user has chosen one of the proposed moves, to see it on the map."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, pin_row: QWidget) -> None:
         super().__init__()
-        self._settings, self._is_ready = settings, False
+        self._settings, self._pin_row, self._is_ready = settings, pin_row, False
         self._offered: dict[str, Any] = {}
         self.proposals = Choice()
         self.proposals.activated.connect(self.pointed)
@@ -39,7 +39,7 @@ class AreaPlan(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
-        for widget in (self.proposals, self.accept_button, self.menu_button):
+        for widget in (pin_row, self.proposals, self.accept_button, self.menu_button):
             layout.addWidget(widget)
         settings.changed.connect(self._refresh)
         self.offer(None)
@@ -60,7 +60,10 @@ class AreaPlan(QWidget):
     def _refresh(self) -> None:
         plan, offered = self._settings.plan, self._offered if self._is_ready else {}
         self.setVisible(self._settings.analysis.find("frozen") is not None)
+        is_frozen = bool(plan or self._offered.get("proposals"))
+        self._pin_row.setVisible(not is_frozen)  # A frozen plan overrules the pins.
         for widget in (self.proposals, self.accept_button):
+            widget.setVisible(is_frozen)
             widget.setEnabled(bool(offered.get("proposals")))
         for action in self._on_an_answer:
             action.setEnabled(bool(offered))

@@ -63,7 +63,7 @@ class Dock(QgsDockWidget):
         self.inquiry.checked.connect(self._show_verdict)
         self.exporter.wrote.connect(lambda file: self._tell(tr("Wrote {file}", file=file)))
         self.exporter.failed.connect(self._show_problem)
-        self.exporter.found_outdated.connect(lambda: self._is_current and self._show_verdict(False))
+        self.exporter.found_outdated.connect(self._mark_outdated)
         self.compare_button.told.connect(self._tell)
         self.compare_button.switched.connect(self._follow_edit)
         self.plan.pointed.connect(self._point_out)
@@ -103,7 +103,7 @@ class Dock(QgsDockWidget):
         self._buttons = make_row(
             self.run_button, self.report_button, self.save_button, self.compare_button, more
         )
-        self.plan = AreaPlan(self.settings)
+        self.plan = AreaPlan(self.settings, self.tools.pin_row)
         self._step_list = make_column()
         self.notice = Notice(self.settings, self.tools.canvas)
         self._step_list.layout().setSpacing(5)
@@ -179,10 +179,18 @@ class Dock(QgsDockWidget):
         answer_layers.choose_map(view)
 
     def _point_out(self, proposal: int) -> None:
-        if self.result and (node := answer_layers.find_node("proposals")) is not None:
-            self.result.maps.setCurrentText(tr("Proposed moves"))
+        self._tell(self.plan.proposals.itemText(proposal))  # The list has no room for all of it.
+        maps = self._answer.contents["maps"] if self._answer else []
+        at = next((at for at, view in enumerate(maps) if "proposals" in view["layers"]), None)
+        node = answer_layers.find_node("proposals")
+        if self.result and at is not None and node is not None:
+            self.result.maps.setCurrentIndex(at)
             node.layer().selectByExpression(f'"rank" = {proposal + 1}')
             self.tools.canvas.flashFeatureIds(node.layer(), node.layer().selectedFeatureIds())
+
+    def _mark_outdated(self) -> None:
+        if self._is_current:
+            self._show_verdict(False)
 
     def _show_verdict(self, is_current: bool) -> None:
         """An answer that is out of date stays until the user asks for another."""

@@ -248,11 +248,7 @@ class QuestionStep(Step):
         self.question.activated.connect(lambda: self._settings.choose(self.question.currentData()))
         self._holder, self.choices = make_column(), QWidget()
         self._shown: Analysis | None = None
-        return [
-            make_row(self.question, self._tools.close_button),
-            self._holder,
-            self._tools.pin_row,
-        ]
+        return [make_row(self.question, self._tools.close_button), self._holder]
 
     def _show_settings(self) -> None:
         if (analysis := self._settings.analysis) is self._shown:
@@ -268,7 +264,6 @@ class QuestionStep(Step):
         self._holder.layout().addWidget(self.choices)
         self._holder.setVisible(bool(options))
         self._tools.close_button.setVisible(analysis.find("close") is not None)
-        self._tools.pin_row.setVisible(analysis.find("pins") is not None)
 
     def _list_reasons(self) -> list[str]:
         settings = self._settings

@@ -185,6 +185,9 @@ def test_a_proposed_move_is_accepted_and_taken_back(qgis, fake_engine, tmp_path)
     nearest = qgis.read_answer_field("nodes", "base")
     assert nearest == ["West", "West", "East", "East"]
 
+    qgis.set_control("plan.proposals.activated", "emit", 0)
+    assert "from West to East" in qgis.read_dock()["notice"]
+    assert "proposals" in qgis.list_layers_in_sight()
     qgis.press("plan.accept_button")
     qgis.save_and_reopen(tmp_path / "plan.qgz")
     qgis.wait_for_dock()
