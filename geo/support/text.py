@@ -37,6 +37,11 @@ def fold(value: object) -> str:
     return tidy(value).casefold()
 
 
+def is_code(name: str) -> bool:
+    """Whether a name is only a row's number or a mesh code, which tells a reader nothing."""
+    return name.removeprefix("#").isdigit()
+
+
 def parse_number(value: object, *, decimal_comma: bool = False) -> float | None:
     """Read a number however it was typed, or give None.
 
@@ -92,20 +97,31 @@ def name_intensity(given: str | float) -> str:
     return tr(_CLASSES[given]) if given in _CLASSES else str(given)
 
 
+def format_amount(amount: float, unit: str) -> str:
+    """A known total, without the fractions of a person that sharing out a mesh leaves.
+
+    >>> [format_amount(each, "people") for each in (1262.14, 2.6, 0.3, 0)], format_amount(2.64, "t")
+    (['1,262', '3', 'less than 1', '0'], '2.64')
+    """
+    if unit != tr("people") and abs(amount) < 100:
+        return f"{round(amount, 9) + 0:.3g}"
+    return tr("less than {bound}", bound=1) if 1e-9 < amount <= 0.5 else f"{amount:,.0f}"
+
+
 def format_estimate(value: float, error: float) -> str:
     """A value and its standard error, to the digits that the error supports.
 
     The error keeps one digit, or two where rounding to one would change it much.
 
     >>> format_estimate(29.8034, 0.0571), format_estimate(12345.6, 234.0), format_estimate(3, 0)
-    ('29.80 ± 0.06', '12,346 ± 234', '3 ± 0')
+    ('29.80 ± 0.06', '12,350 ± 230', '3 ± 0')
     """
     if error < 1e-12 * abs(value):  # What rounding leaves of samples that are all alike.
         error = 0
     if not 0 < error < math.inf:
         return f"{value:,.10g} ± {error:g}"
-    decimals = max(0, -math.floor(math.log10(error / 3)))
-    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+    decimals = -math.floor(math.log10(error / 3))
+    return " ± ".join(f"{round(each, decimals):,.{max(decimals, 0)}f}" for each in (value, error))
 
 
 def format_percent(share: float) -> str:
