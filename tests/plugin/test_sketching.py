@@ -15,8 +15,10 @@ def list_colours(layer):
     if PARTS in rows:
         names = [json.loads(each) for each in rows[PARTS]]
         assert [*map(len, names)] == [len(shape.geoms) for shape in rows.geometry]
-        return sorted((each, name) for each, some in zip(classes, names) for name in some)
-    return sorted(zip(classes, rows.get("feature", [None] * len(rows))))
+        return sorted(
+            (each, name) for each, some in zip(classes, names, strict=True) for name in some
+        )
+    return sorted(zip(classes, rows.get("feature", [None] * len(rows)), strict=True))
 
 
 def test_a_sketch_colours_every_feature_as_its_map_does(tmp_path):
