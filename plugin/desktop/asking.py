@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from qtpy.QtCore import QObject, Signal
 
+from ...geo.analyses.rough import is_slow
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from ...reliability.progress import Progress
@@ -21,9 +22,6 @@ from .signatures import Signature, sign_answer
 if TYPE_CHECKING:
     from .workbench import Workbench
 
-ROUGH_SAMPLES = 64
-_QUICK_DRAWS = 5_000_000
-"""With fewer links times samples than this, the full answer comes about as soon as a rough one."""
 _PAINTING_S = 0.25
 """The rough answer has Python to itself for so long, to be painted."""
 
@@ -119,7 +117,7 @@ class Asker(QObject):
             self._rehearsed = asking
             with suppress(InputError):
                 if self._is_slow():
-                    work = self._workbench.prepare(asking.question, samples=ROUGH_SAMPLES)
+                    work = self._workbench.prepare(asking.question, rough=True)
                     self._rehearsal.start(work, lambda _: None)
 
     def _start(self, asking: _Asking) -> None:
@@ -130,7 +128,7 @@ class Asker(QObject):
             work, keep = workbench.prepare(asking.question), self._keep
             if self._is_slow():
                 keep = partial(self._keep_rough, work)
-                work = workbench.prepare(asking.question, samples=ROUGH_SAMPLES)
+                work = workbench.prepare(asking.question, rough=True)
         except InputError as error:
             workbench.running.cancel()
             self._give_up(asking, error)
@@ -140,11 +138,8 @@ class Asker(QObject):
 
     def _is_slow(self) -> bool:
         network, options = self._workbench.network, self._document.question.analysis.options
-        if not (network and "samples" in options.parameters()):
-            return False
-        usual = options.parameters()["samples"].default
-        samples = options.read_one("samples", self._document.settings().get("samples", usual))
-        return samples > ROUGH_SAMPLES and samples * network.graph.link_count > _QUICK_DRAWS
+        settings = self._document.settings()
+        return network is not None and is_slow(options, settings, network.graph.link_count)
 
     def _work(
         self,

@@ -15,6 +15,7 @@ from ...geo.report.page import write_report
 from ...geo.results.numbered_marks import is_numbered
 from ...geo.results.restyling import restyle_result
 from ...geo.results.result import Layer, Result
+from ...geo.study.input_files import list_inputs
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from ...reliability.progress import Progress
@@ -27,7 +28,6 @@ from .map.drawing import Drawing
 from .map.overlays import Overlays
 from .preferences import Preferences
 from .printing import print_report
-from .signatures import list_inputs
 from .tools.tool import Context
 from .widgets import make_action
 

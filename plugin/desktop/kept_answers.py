@@ -1,21 +1,19 @@
 """The answers that are kept beside a study, so that it opens as it was left."""
 
-import hashlib
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ...geo.export.archive import read_archive, write_archive
 from ...geo.results.result import Result
-from ...geo.study.schema import Settings, list_parameters
+from ...geo.study.input_files import digest_inputs, list_inputs
+from ...geo.study.schema import Settings
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
 from ...geo.support.notes import Notes
-from ...geo.support.version import program_version
 from .answer import Answer
 from .questions import Question
-from .signatures import Signature, list_input_parts, list_inputs
+from .signatures import Signature
 from .workbench import Workbench
 
 _OUTDATED: Signature = ({}, [])
@@ -37,12 +35,12 @@ def name_archive(study: Path) -> Path:
 
 def keep_answers(workbench: Workbench, study: Path) -> None:
     """Save the answer that each question shows. One that is out of date stays marked so."""
-    document, digests = workbench.document, dict[Path, str]()
+    document = workbench.document
     kept = []
     for question in document.held_questions:
         if answer := workbench.answer(question):
             is_current = workbench.is_current(answer, question)
-            digest = _digest(answer.signature[0], digests) if is_current else ""
+            digest = digest_inputs(answer.signature[0]) if is_current else ""
             settings = answer.options.settings()
             kept.append(Kept(_name(question), answer.result, answer.language, settings, digest))
     if kept or name_archive(study).exists():
@@ -64,13 +62,13 @@ def read_kept(study: Path | None, notes: Notes) -> list[Kept]:
 
 def restore_answers(workbench: Workbench, answers: list[Kept]) -> None:
     """Each is marked out of date if a setting or the contents of a file have changed."""
-    document, digests = workbench.document, dict[Path, str]()
+    document = workbench.document
     held = {_name(each): each for each in document.held_questions}
     for kept in (each for each in answers if each.question in held):
         question = held[kept.question]
         signature, settings = workbench.sign(question), document.settings(question)
         kept.result.inputs += list_inputs(settings)
-        if kept.rests_on != _digest(signature[0], digests):
+        if kept.rests_on != digest_inputs(signature[0]):
             signature, settings = _OUTDATED, kept.settings
         with suppress(InputError):  # Its settings may be those of another release.
             options = question.analysis.options.read(settings)
@@ -80,26 +78,3 @@ def restore_answers(workbench: Workbench, answers: list[Kept]) -> None:
 
 def _name(question: Question) -> str:
     return f"{question.command} {question.name}"
-
-
-def _digest(settings: Settings, known: dict[Path, str]) -> str:
-    """Of the settings and of what their files hold, so that a study may be copied elsewhere."""
-    parameters = list_parameters()
-    unplaced = {
-        name: parameters[name].move_files(value, lambda text: Path(text).name)
-        for name, value in settings.items()
-        if name in parameters
-    }
-    parts = [part for path in list_inputs(settings) for part in list_input_parts(path)]
-    for part in set(parts) - known.keys():
-        known[part] = _hash_file(part)
-    described = [program_version(), unplaced, [known[part] for part in parts if known[part]]]
-    return hashlib.sha256(json.dumps(described, sort_keys=True, default=str).encode()).hexdigest()
-
-
-def _hash_file(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() if path.stat().st_size else ""
-    except OSError:
-        return ""

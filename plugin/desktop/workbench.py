@@ -8,12 +8,14 @@ from pathlib import Path
 
 from qtpy.QtCore import QObject, Signal
 
+from ...geo.analyses.rough import roughen
 from ...geo.analyses.runner import run_analysis
 from ...geo.network.loading import load_network
 from ...geo.network.model import Network
 from ...geo.network.topology_checks import topology_errors_of
 from ...geo.options.common import NetworkOptions
 from ...geo.study.feature_matching import match_features
+from ...geo.study.input_files import stamp_inputs
 from ...geo.study.schema import Settings
 from ...geo.support.errors import InputError
 from ...geo.support.language import tr
@@ -32,7 +34,6 @@ from .signatures import (
     keep_network_settings,
     sign,
     sign_answer,
-    stamp_inputs,
 )
 from .site_files import SiteFiles
 from .study_files import relink
@@ -137,24 +138,21 @@ class Workbench(QObject):
         self.asker.is_live = is_live
         self.follow()
 
-    def prepare(
-        self, question: Question, *, samples: int | None = None
-    ) -> Callable[[Progress], Answer]:
+    def prepare(self, question: Question, *, rough: bool = False) -> Callable[[Progress], Answer]:
         """The work of answering a question as it stands now, to be done on any thread.
 
-        With `samples`, the answer is a rough one from so few.
+        A `rough` answer is from few samples.
         """
         settings, study = self.document.settings(question), self.document.path
-        if samples:
-            settings = {name: each for name, each in settings.items() if name != "precision"}
-            settings["samples"] = samples
+        if rough:
+            settings = roughen(settings)
         options = question.analysis.options.read(settings)
         signature = sign_answer(question, settings)
         memory, loaded = self.find_memory(settings), self._find_network(_sign_network(settings))
 
         def work(progress: Progress) -> Answer:
             network = loaded or _load(settings, progress)
-            with memory.in_use(rough=samples is not None):
+            with memory.in_use(rough=rough):
                 result = run_analysis(
                     question.analysis, options, progress, network=network, study=study
                 )

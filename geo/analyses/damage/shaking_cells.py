@@ -38,9 +38,10 @@ def map_shaking(network: Network, options: DamageMapOptions) -> Result:
 def _gather_in_cells(network: Network, intensity: Floats) -> Layer:
     """One shape for each class of intensity."""
     size_m = np.ptp(network.node_xy, axis=0).max() / _CELLS_ACROSS or 1.0
-    xy, link = shapely.get_coordinates(
-        shapely.segmentize(network.shapes, size_m), return_index=True
-    )
+    shapes = network.shapes.copy()
+    is_long = shapely.length(shapes) > size_m  # GEOS refuses a line of no length, such as a pump.
+    shapes[is_long] = shapely.segmentize(shapes[is_long], size_m)
+    xy, link = shapely.get_coordinates(shapes, return_index=True)
     means = pd.Series(intensity[link]).groupby([*(xy // size_m).T]).mean().dropna()
     x, y = (means.index.get_level_values(axis).to_numpy() for axis in (0, 1))
     style = style_intensity("jma", tr("Median JMA intensity"))

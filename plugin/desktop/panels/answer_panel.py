@@ -3,11 +3,11 @@
 from qtpy.QtCore import Qt, Signal
 from qtpy.QtWidgets import QCheckBox, QFormLayout, QWidget
 
+from ....geo.analyses.rough import ROUGH_SAMPLES
 from ....geo.analyses.setting_names import name_settings
 from ....geo.results.result import Result
 from ....geo.support.language import tr
 from ..answer import Answer
-from ..asking import ROUGH_SAMPLES
 from ..messages import explain
 from ..presenter import Presenter
 from ..widgets import (

@@ -9,13 +9,13 @@ from qtpy.QtWidgets import QCheckBox, QWidget
 from ....geo.network.road_tags import propose_bridges
 from ....geo.options.base import OptionError
 from ....geo.reading.paths import split_layer
+from ....geo.study.input_files import list_named_files
 from ....geo.support.language import tr
 from .. import dialogs
 from ..faults import Faults
 from ..forms.form import Form, Rows
 from ..presenter import Presenter
 from ..questions import Question
-from ..signatures import list_named_files
 from ..steps.earthquake_step import EarthquakeStep
 from ..steps.network_step import NetworkStep
 from ..steps.places_step import PlacesStep

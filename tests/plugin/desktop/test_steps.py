@@ -12,13 +12,13 @@ from qtpy.QtTest import QTest
 from qtpy.QtWidgets import QApplication, QWidget
 
 from quakeline.geo import analyse, run_study
-from quakeline.geo.analyses import list_analyses
+from quakeline.geo.analyses import list_analyses, rough
 from quakeline.geo.analyses.setting_names import name_settings
 from quakeline.geo.options.base import OptionError
 from quakeline.geo.reading import points
 from quakeline.geo.study.schema import list_parameters
 from quakeline.geo.support.language import set_language
-from quakeline.plugin.desktop import asking, workbench
+from quakeline.plugin.desktop import workbench
 from quakeline.plugin.desktop.messages import explain
 
 from support.files import write_shapes
@@ -188,15 +188,15 @@ def test_a_rough_answer_says_so_and_is_not_exported(live, monkeypatch, answer_di
     refine, run_analysis = threading.Event(), workbench.run_analysis
 
     def held_up(analysis, options, *rest, **keywords):
-        if options.samples > asking.ROUGH_SAMPLES:
+        if options.samples > rough.ROUGH_SAMPLES:
             refine.wait()
         return run_analysis(analysis, options, *rest, **keywords)
 
     monkeypatch.setattr(workbench, "run_analysis", held_up)
-    monkeypatch.setattr(asking, "_QUICK_DRAWS", 0)
+    monkeypatch.setattr(rough, "_QUICK_DRAWS", 0)
     live.document.change({"magnitude": 7.8}, "")
     wait_until(lambda: "rough answer" in live.answer.stale.text())
-    assert live.presenter.result.summary["samples"] == asking.ROUGH_SAMPLES
+    assert live.presenter.result.summary["samples"] == rough.ROUGH_SAMPLES
     assert not live.question.report_button.isEnabled()
     answer_dialog("ask_file_to_save", tmp_path / "rough.png")
     live.exporter.export_map()
@@ -306,7 +306,7 @@ def test_no_message_names_a_flag_or_a_models_key():
 def test_the_people_are_placed_while_the_first_base_is_awaited(
     launch, street, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(asking, "_QUICK_DRAWS", 0)
+    monkeypatch.setattr(rough, "_QUICK_DRAWS", 0)
     reading = Mock(wraps=points._read_file)
     homes = write_shapes(tmp_path / "homes.gpkg", ["POINT(1000 0)"], people=[10])
     planner = launch(live=True)
