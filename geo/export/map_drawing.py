@@ -42,7 +42,7 @@ def draw_map(
     """Draw layers from the bottom up, on A4 or A3 turned to suit them.
 
     `bounds`, in projected metres, default to all of `layers`. `overlays`, such as boundaries or a
-    scanned map, lie under them and do not widen the map. Of `places`, only the names are drawn.
+    scanned map, do not widen the map. Of `places`, only the names are drawn.
     """
     if bounds is None:
         bounds = shapely.total_bounds(
@@ -69,7 +69,7 @@ def draw_map(
         ]
         layout = _lay_out(page, [*under, *layers], texts, span)
         figure, axes, sheet = _add_axes(page, layout.surround, layout.height)
-        for layer in (*under, *layers):
+        for layer in sorted([*under, *layers], key=_lift):
             _draw_layer(axes, layer, _choose_fineness(layer, layout, corners))
         view = layout.view(corners)
         for picture in pictures:
@@ -78,6 +78,11 @@ def draw_map(
         write_names(axes, [*reversed(layers), *under], places, _draw_marks(axes, layers))
         layout.surround.draw(sheet, layout.height, layout.metres_per_point)
     return figure
+
+
+def _lift(layer: Layer) -> int:
+    """The user's lines lie over the network's, and points over both."""
+    return 2 if layer.shape == "point" else int(layer.lies_on_top)
 
 
 class _Layout(NamedTuple):

@@ -52,6 +52,11 @@ class Layer:
         return SHAPES[shapely.get_dimensions(self.features.geometry.to_numpy()).max(initial=0)]
 
     @property
+    def lies_on_top(self) -> bool:
+        """Whether it is the user's own lines, which a dense network would hide."""
+        return bool(self.features.attrs.get("overlay")) and self.shape == "line"
+
+    @property
     def headings(self) -> dict[str, str]:
         """The label of each of the result's own fields. The user's fields have none."""
         theirs = {"geometry", *self.features.attrs.get("user_fields", ())}

@@ -67,7 +67,7 @@ class Exporter(QObject):
         drawings = [
             each for each in scene.painted if not subject.changes or each.layer.name != EDITS
         ]
-        settlements = scene.find("settlements")
+        landmarks = [each for each in [scene.landmarks] if each and each not in drawings]
         caption = f"{presenter.caption} {presenter.caution}".strip()
         # Taken now, since a restoration may play on behind the dialog.
         draw = partial(
@@ -77,7 +77,7 @@ class Exporter(QObject):
             presenter.title,
             "A3" if self.on_a3.isChecked() else "A4",
             caption=" / ".join([*(change.text for change in subject.changes), caption]),
-            places=[settlements.layer] if settlements and settlements not in drawings else [],
+            places=[*map(_name_places, landmarks)],
             overlays=self._overlays.pictures,
             bounds=canvas.view.bounds,
         )

@@ -28,6 +28,7 @@ _EDITS = {
     "close": later("Closed"),
     "set_survival": later("Classed"),
 }
+_PLACE_KINDS = ("city", "town", "village", "suburb", "quarter")
 MOST_SITES = 1000
 """More than these are a mesh, whose cells are shared out and never left out as points."""
 EDITS = "my_changes"
@@ -58,6 +59,19 @@ def site_layers(workbench: Workbench, role: Literal["sources", "demands"]) -> li
                 return [Layer(role, swatch.label, features, Plain(swatch), "triangle")]
             return _draw_demands(workbench, features)
     return []
+
+
+def place_name_layers(workbench: Workbench) -> list[Layer]:
+    """The places of the file of names, with the largest kinds first so that they are named first."""
+    network, places = workbench.network, workbench.sites.points.get("place_names")
+    if network is None or places is None:
+        return []
+    if field := places.table.find("place"):
+        rank = pd.Index(_PLACE_KINDS).get_indexer(places.table.texts(field))
+        places = places.take(np.argsort(rank % (len(_PLACE_KINDS) + 1), kind="stable"))
+    features = network.projection.make_features(places.shapes, {"site": places.table.names()})
+    swatch = Swatch(tr("Place names"), NEUTRAL)
+    return [Layer("place_names", swatch.label, features, Plain(swatch), "circle")]
 
 
 def _draw_demands(workbench: Workbench, features: gpd.GeoDataFrame) -> list[Layer]:

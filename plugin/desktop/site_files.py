@@ -38,7 +38,12 @@ class SiteFiles(QObject):
 
     def follow(self, network: Network, settings: Settings) -> None:
         parameters = list_parameters()
-        holders = {"sources", "demands", *(each.layer for each in parameters.values())}
+        holders = {
+            "sources",
+            "demands",
+            "place_names",
+            *(each.layer for each in parameters.values()),
+        }
         holders.discard("network")
         files = {
             name: settings[name]

@@ -34,6 +34,7 @@ def make_label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(wrap)
+    label.setMinimumWidth(int(wrap))  # Or one long name would widen its whole panel.
     label.setProperty("role", role)
     return label
 

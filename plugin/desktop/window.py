@@ -184,8 +184,11 @@ class MainWindow(QMainWindow):
     def _preview(self, path: Path, accept: Callable[[str, Settings], None]) -> None:
         from .opening import OpeningDialog
 
+        set_vocabulary("general")  # These lines need not be of the open study's kind.
         dialog = self.opening = OpeningDialog(path, self)
         dialog.accepted.connect(lambda: accept(path.stem, dialog.settings))
+        for ended in (dialog.accepted, dialog.rejected):
+            ended.connect(self._choose_vocabulary)
         dialog.open()
 
     def _begin_study(self, name: str, settings: Settings) -> None:
@@ -244,15 +247,10 @@ class MainWindow(QMainWindow):
             self.workspace.stop()
         translate_qt(get_language())
         self.messages, self.workspace = MessageBar(), None
-        set_vocabulary("general")
+        self._choose_vocabulary()
         if self.document:
-            from ...geo.analyses.subject import VOCABULARY_OF_MODEL
             from .workspace import Workspace
 
-            # The page is worded once, so a study of both roads and pipes keeps the general words.
-            models = (each.get("fragility") for each in self.document.study.inputs.values())
-            first, *others = {VOCABULARY_OF_MODEL.get(each, "general") for each in models}
-            set_vocabulary("general" if others else first)
             self.workspace = Workspace(self.document, self.messages, self.preferences)
         self.page: QWidget = self.workspace or self._make_welcome()
         layout = in_column(self.messages, self.page)
@@ -261,6 +259,16 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(as_widget(layout))
         build_menus(self)
         self._show_title()
+
+    def _choose_vocabulary(self) -> None:
+        """The page is worded once, so a study of both roads and pipes keeps the general words."""
+        set_vocabulary("general")
+        if self.document:
+            from ...geo.analyses.subject import VOCABULARY_OF_MODEL
+
+            models = (each.get("fragility") for each in self.document.study.inputs.values())
+            first, *others = {VOCABULARY_OF_MODEL.get(each, "general") for each in models}
+            set_vocabulary("general" if others else first)
 
     def _discard(self, copy: Path) -> None:
         discard(copy)

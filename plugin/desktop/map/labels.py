@@ -58,9 +58,9 @@ def lay_out_labels(
     points = [each for each in reversed(shown) if each.shape == "point" and each not in marks]
     bases = [each for each in points if each.layer.marker == "triangle"]
     places = [each for each in points if each not in bases]
-    # Settlements are what people find their way by, so every map of their result names them.
-    if settlements := scene.find("settlements"):
-        places.insert(0, settlements)
+    if landmarks := scene.landmarks:
+        is_answer = landmarks in scene.drawings
+        places.insert(0 if is_answer else len(places), landmarks)
     lines = [each for each in reversed(shown) if each.shape == "line"]
 
     page = _Page(view, font)

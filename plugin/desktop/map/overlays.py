@@ -23,7 +23,7 @@ from ....geo.support.notes import Notes
 from ....reliability.progress import Progress
 from .. import dialogs
 from ..background_worker import BackgroundWorker
-from ..input_layers import MOST_SITES, site_layers
+from ..input_layers import MOST_SITES, place_name_layers, site_layers
 from ..workbench import Workbench
 from .canvas import MapCanvas, paint_picture
 from .furniture import paint_caption
@@ -156,10 +156,12 @@ class Overlays(QObject):
         wanted = (
             workbench.network,
             id(read),
+            id(workbench.sites.points.get("place_names")),
             *map(settings.get, ("demands", "only_demands", "attach_distance")),
         )
         if wanted != self._sites_for:
             self._sites_for, layers = wanted, site_layers(workbench, "demands")
+            self._canvas.scene.name_places(place_name_layers(workbench))
             self._canvas.scene.show_sites(
                 each for each in layers if 0 < len(each.features) <= MOST_SITES
             )
@@ -216,8 +218,9 @@ def _make_layers(
         if chosen.any():
             drawn = shapely.boundary(shapes[chosen]) if dimension == 2 else shapes[chosen]
             frame = projection.make_features(drawn, {}, features.table.rows.iloc[rows[chosen]])
-            frame.attrs["outlines"] = dimension == 2
-            style = Plain(Swatch(title, _COLOURS[position % len(_COLOURS)], 0.8))
+            frame.attrs |= {"overlay": True, "outlines": dimension == 2}
+            weight = 1.6 if dimension == 1 else 0.8
+            style = Plain(Swatch(title, _COLOURS[position % len(_COLOURS)], weight))
             layers.append(Layer(f"overlay_{position}_{dimension}", title, frame, style))
     return layers
 

@@ -43,6 +43,7 @@ class Scene(QObject):
         self._overlays: list[Drawing] = []
         self._sites: list[Drawing] = []
         self._shown_first: set[str] = set()
+        self._gazetteer: list[Drawing] = []
 
     @property
     def visible(self) -> list[Drawing]:
@@ -57,7 +58,17 @@ class Scene(QObject):
 
     @property
     def everything(self) -> list[Drawing]:
-        return [*(each for each in self.painted if each not in self.drawings), *self.drawings]
+        others = [each for each in self.painted if each not in self.drawings]
+        return [*self._gazetteer, *others, *self.drawings]
+
+    @property
+    def landmarks(self) -> Drawing | None:
+        """What people find their way by, which is named even where it is not drawn."""
+        return self.find("settlements") or next(iter(self._gazetteer), None)
+
+    def name_places(self, layers: Iterable[Layer]) -> None:
+        self._gazetteer = list(map(Drawing, layers))
+        self._announce()
 
     def show_overlays(self, layers: Iterable[Layer]) -> None:
         self._overlays = list(map(Drawing, layers))
@@ -105,9 +116,9 @@ class Scene(QObject):
         return max(layers, key=lambda each: (len(each.shapes), each in self.visible), default=None)
 
     def pick(self, xy: Floats, reach_m: float) -> Pick | None:
-        """The topmost feature at a place. A boundary gives way to the road that it follows."""
+        """The topmost feature at a place. An overlay gives way to the road that it follows."""
         topmost_first = self.painted[::-1]
-        for drawing in sorted(topmost_first, key=lambda each: each.is_outlines):
+        for drawing in sorted(topmost_first, key=lambda each: each.layer.lies_on_top):
             near = reach_m / 2 if drawing.layer.marker == "dot" else reach_m
             rows = drawing.tree.query_nearest(
                 shapely.Point(xy), max_distance=near, all_matches=False
@@ -132,5 +143,4 @@ class Scene(QObject):
 
 
 def _depth(drawing: Drawing) -> tuple[int, bool]:
-    """A boundary lies over the other lines, since a dense network would hide it."""
-    return -SHAPES.index(drawing.shape), drawing.is_outlines
+    return -SHAPES.index(drawing.shape), drawing.layer.lies_on_top

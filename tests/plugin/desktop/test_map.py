@@ -31,7 +31,9 @@ from quakeline.geo.study.study_runner import run_study_file
 from quakeline.geo.support.errors import InputError
 from quakeline.geo.support.notes import Notes
 from quakeline.plugin.desktop.map.scene import Pick
+from quakeline.plugin.desktop.map.search_box import find_matches
 from quakeline.plugin.desktop.study_files import relink, save_file
+from quakeline.plugin.desktop.widgets import settle_layouts
 from quakeline.reliability.progress import Progress
 
 from support.files import write_shapes
@@ -322,3 +324,24 @@ def test_an_overlay_that_moved_with_the_network_is_found_with_it(street):
     study.overlays = [{"file": str(old / coast.name), "hidden": True}]
     relink(study, old / street.name, street)
     assert study.overlays == [{"file": str(coast), "hidden": True}]
+
+
+def test_place_names_label_every_map_and_can_be_found(based, tmp_path):
+    towns = write_shapes(tmp_path / "towns.gpkg", ["POINT(2500 300)"], name=["益城町"])
+    based.document.change({"place_names": str(towns)}, "")
+    based.ask("damage")
+    based.run()
+    based.canvas.repaint()
+    assert "益城町" in [each.text for each in based.canvas.labels]
+    assert [each.name for each in find_matches(based.canvas.scene, "益城")] == ["益城町"]
+
+
+def test_a_long_name_does_not_widen_the_answer(based, tmp_path):
+    homes = write_shapes(
+        tmp_path / "homes.gpkg", ["POINT(4000 0)", "POINT(0 900)"], name=["A", "house_" * 40]
+    )
+    based.document.change({"demands": str(homes)}, "")
+    based.run()
+    settle_layouts()
+    assert "house_" * 40 in based.answer.notes.text()
+    assert based.answer.headline.width() < based.answer.width()
