@@ -109,7 +109,8 @@ def load_road(name: str, values: Values, beside: Collection[str], models: Models
         tr(
             "Lowland roads close at {rate:g} places a km at intensity 6, and {times:.1f} times as "
             "often for each step of intensity. This is Quakeline's own fit to two earthquakes, "
-            "Kumamoto in July 2026 and Noto in January 2024, and no published model.",
+            "Kumamoto in July 2026 (not the earthquake of 2016) and Noto in January 2024, and no "
+            "published model.",
             rate=fit["per_km"],
             times=np.exp(fit["slope"]),
         )
@@ -151,7 +152,7 @@ def load_cabinet_office(name: str, values: Values, models: Models) -> RoadClosur
         tr(
             "Roads are damaged at the Cabinet Office's rates of 2013, which are unconfirmed. They "
             "count damage, not closures: {share:.0f} % of it is taken to close the road. The default "
-            "share is Quakeline's own fit to Kumamoto 2026.",
+            "share is Quakeline's own fit to Kumamoto in July 2026 (not the earthquake of 2016).",
             share=100 * share,
         )
     )

@@ -20,6 +20,7 @@ from .theme import INK, SOFT_INK, measure, themed, wrap
 _PERCENT = FuncFormatter(lambda share, _: f"{100 * share:.6g} %")
 _PLAIN = FuncFormatter(lambda value, _: f"{round(value, 12) + 0:,.10g}")
 _MOST_LABELS, _NAME_PT, _TALLEST_INCHES = 40, 7.5, 8
+_LOW_SHARE = 0.5
 _INCHES_A_NAME, _INCHES_AROUND = 0.14, 1.5
 
 
@@ -121,7 +122,10 @@ def _draw_curves(axes: Axes, chart: Curves) -> None:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
     elif chart.percent:
-        axes.set_ylim(-0.02, 1.02)
+        # Rare losses would lie flat along the foot of a whole scale.
+        highest = axes.dataLim.y1
+        top = 1.1 * highest if 0 < highest < _LOW_SHARE else 1
+        axes.set_ylim(-0.02 * top, 1.02 * top)
     axes.grid()
     _finish(axes, chart, handles, lying=False)
     _space_figures(axes)

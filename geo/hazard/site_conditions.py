@@ -26,6 +26,11 @@ def read_vs30(values: Values, points: SamplePoints) -> Floats:
     low, high = vs30.min(), vs30.max()
     if isinstance(given, float):
         notes.assume(tr("The ground has a Vs30 of {vs30:g} m/s everywhere.", vs30=given))
+    elif round(low) == round(high):
+        message = tr(
+            "Vs30 comes from {origin}, and is {high:,.0f} m/s everywhere.", origin=origin, high=high
+        )
+        notes.assume(message)
     else:
         notes.assume(
             tr(

@@ -11,6 +11,7 @@ from ..analyses import find_analysis
 from ..analyses.finishing import title_keys
 from ..analyses.setting_names import name_settings
 from ..export.pictures import list_places, list_views
+from ..options.edit_options import EditOptions
 from ..results.result import Result
 from ..results.terms import explain_terms
 from ..support.language import Vocabulary, speaking_of, tr
@@ -21,6 +22,8 @@ from .selection import choose_charts, choose_views
 from .tables import PrintedTable, print_tables
 
 _SIDE_BY_SIDE, _MOST_MAPS, _MOST_CHARTS = 3, 2, 2
+_EDITS = ("close", "strengthen")
+"""The settings whose ids say less than the names of the changes do."""
 _MAP_MM = 120
 """Two fit a page."""
 
@@ -30,7 +33,8 @@ class Chapter:
     """Its texts are the result's, in the network's vocabulary and without flags or keys."""
 
     number: int
-    short_title: str
+    given_name: str
+    """Empty where the study calls it only by its command."""
     title: str
     question: str
     network: str
@@ -59,7 +63,7 @@ class Chapter:
             ]
             return cls(
                 number,
-                result.title if name == analysis.command else name,
+                "" if name == analysis.command else name,
                 result.title_as(name),
                 tr(analysis.question),
                 settings.get("layer") or Path(settings["network"]).name,
@@ -78,6 +82,12 @@ class Chapter:
                 write_modes_file(result),
                 uses_python(result),
             )
+
+    @property
+    def scenario(self) -> str:
+        """What heads its column in a comparison."""
+        label = tr("Scenario {number}", number=self.number)
+        return f"{label}: {self.given_name}" if self.given_name else label
 
     @property
     def terms(self) -> list[str]:
@@ -113,11 +123,24 @@ def compare_scenarios(chapters: Sequence[Chapter]) -> list[Comparison]:
         # A page holds three columns, so the first scenario is repeated beside each further two.
         for start in range(0, len(others), _SIDE_BY_SIDE - 1):
             group = [first, *others[start : start + _SIDE_BY_SIDE - 1]]
-            labels = dict.fromkeys(label for chapter in group for label in chapter.settings)
-            rows = {label: [each.settings.get(label, "–") for each in group] for label in labels}
-            differing = {label: values for label, values in rows.items() if len(set(values)) > 1}
-            comparisons.append(Comparison(first.result.title, group, differing))
+            comparisons.append(Comparison(first.result.title, group, _list_differences(group)))
     return comparisons
+
+
+def _list_differences(group: Sequence[Chapter]) -> dict[str, list[str]]:
+    """Changes tried are always listed, and by name, lest a column be read as how things are."""
+    subjects = [each.result.subject for each in group]
+    with speaking_of(share_vocabulary([each.result for each in group])):
+        edits = {tr(EditOptions.parameters()[name].label) for name in _EDITS}
+    labels = dict.fromkeys(label for each in group for label in each.settings if label not in edits)
+    rows = {tr("Earthquake"): [each.earthquake or "–" for each in subjects]} | {
+        label: [each.settings.get(label, "–") for each in group] for label in labels
+    }
+    differing = {label: values for label, values in rows.items() if len(set(values)) > 1}
+    if any(each.changes for each in subjects):
+        tried = ["; ".join(change.text for change in each.changes) or "–" for each in subjects]
+        return {tr("Changes tried"): tried} | differing
+    return differing
 
 
 def gather_notes(notes: Mapping[str, Sequence[str]]) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,7 +42,8 @@ class FrontPage:
     findings: list[Finding]
     chapters: list[Chapter]
     """Those that the findings come from. Their named lists follow this page."""
-    warnings: list[str]
+    warnings: dict[str, str]
+    """Each with the chapters that it concerns, if the report has several."""
     terms: list[str]
     """What the words of the findings mean."""
 
@@ -52,21 +54,35 @@ class FrontPage:
         findings = [Finding(chapter, chapter.headline, True) for chapter in featured]
         spare = _FINDINGS - len(findings)
         findings[1:1] = [Finding(lead, text, False) for text in lead.sentences[:spare]]
-        warnings = [*dict.fromkeys(text for each in featured for text in each.notes.grave_warnings)]
+        warnings = _attribute_warnings(featured, is_alone=len(chapters) == 1)
         title, earthquake = _choose_title(title, chapters), lead.result.subject.earthquake
         terms = explain_terms(each.text for each in findings)
         changes = [change.text for each in featured for change in each.result.subject.changes]
+        cautions, titles = map(" ".join, warnings.items()), (each.title for each in featured)
         text_mm = (
             _estimate_height([title], _TITLE_PT)
             + _estimate_height(
                 [earthquake, *changes, *(each.text for each in findings)], _FINDING_PT
             )
             + _estimate_height(
-                [*warnings, " ".join(terms), *(each.title for each in featured)], _SMALL_PT
+                [
+                    *map(" ".join, warnings.items()),
+                    " ".join(terms),
+                    *(each.title for each in featured),
+                ],
+                _SMALL_PT,
             )
         )
         picture = _draw_map(lead.result, chapters, max(_ROOM_MM - text_mm, _SMALLEST_MAP_MM))
         return cls(title, earthquake, picture, findings, featured, warnings, terms)
+
+
+def _attribute_warnings(featured: Sequence[Chapter], *, is_alone: bool) -> dict[str, str]:
+    homes: dict[str, list[str]] = defaultdict(list)
+    for chapter in featured:
+        for text in chapter.notes.grave_warnings:
+            homes[text].append(f"{chapter.number}. {chapter.title}")
+    return {text: "" if is_alone else tr(", ").join(names) for text, names in homes.items()}
 
 
 def _rank(chapter: Chapter) -> tuple[bool, bool]:

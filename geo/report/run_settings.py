@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -104,12 +105,22 @@ def _read_out(parameter: Parameter, value: Any) -> str:
         )
     if isinstance(value, str) and (choice := list_choices(parameter).get(value)):
         return tr(choice)
+    if parameter.kind.name in ("moves", "plan"):
+        return _count_by_base(value)
     if is_drawn(value):
         names = [each["name"] for each in value if "name" in each]
         return name_some(names, limit=20) or tr("{count:,} made on the map", count=len(value))
     if isinstance(value, list):
         return name_some((_join(each, "", "{:.10g}".format) for each in value), limit=30)
     return tr("yes") if value is True else _join(value, ", ", "{:.10g}".format)
+
+
+def _count_by_base(moves: list[dict[str, Any]]) -> str:
+    counts = Counter[str]()
+    for move in moves:
+        counts[move["base"]] += len(move.get("at") or move.get("districts") or ())
+    told = (tr("{count:,} to {base}", count=count, base=base) for base, count in counts.items())
+    return name_some(told, limit=20)
 
 
 def _read_out_mode(keys: Mapping[str, Parameter], mode: Mapping[str, Any] | str) -> str:

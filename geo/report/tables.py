@@ -17,7 +17,7 @@ _ROWS_OF_A_SHORT_TABLE, _ROWS_OF_A_LONG_TABLE = 15, 10
 _NAMED_LISTS = {
     "settlement_list": 30, "asset_list": 30, "reopening": 30, "reopening_no_minor": 30,
     "ranking": 30, "district_list": 30, "base_reliability": 30, "places": 15, "routes": 15,
-    "fault_list": 15, "first_repairs": 10,
+    "fault_list": 15, "first_repairs": 10, "place_list": 500,
 }  # fmt: skip
 """The tables that are the answer itself, with the most rows to print of each."""
 _NUMBERING = ("id", "feature", "link", "node", "from_area", "to_area")

@@ -10,15 +10,21 @@ from scipy.spatial import KDTree
 from ...reliability.arrays import Bools, Ints
 from ..network.cut_ends import find_cut_ends
 from ..network.model import Network
+from ..network.stubs import find_stubs
 from ..support.language import tr
-from ..support.notes import UNKNOWN, Notes
+from ..support.memory import remembered
+from ..support.notes import UNKNOWN, Notes, name_some
+from ..support.text import is_code
+from .formatting import format_chance_roughly
 from .result import Layer, Result
+from .stakes import Stakes, find_stakes
 from .styles import Plain, Ranges, Swatch
 
-_NEAR_M, _WORST = 300, 20
+_NEAR_M, _WORST, _NAMED = 300, 20, 3
 _FEWEST_CUTS, _FEWEST_LINKS = 8, 30
 """A sketch with a few ends in line is no sign of clipping."""
-_EXIT_COLOUR = "#009e73"
+_EXIT_COLOUR = "#8c510a"
+"""Brown, which no place, base or class of risk has."""
 
 
 def show_exits(result: Result, network: Network, notes: Notes) -> None:
@@ -63,6 +69,11 @@ def warn_of_edge(result: Result, network: Network, notes: Notes) -> None:
         "give --exits auto.",
         count=len(ends),
     )
+    if stakes := find_stakes(result):
+        share, sentence = _weigh_edge(stakes, network)
+        told = f"{sentence} {message}" if share >= UNKNOWN else message
+        notes.warn(told, impact=max(share, UNKNOWN))
+        return
     worst, others = _find_near_edge(result, network, ends)
     leans = len(worst) > 0 and worst.mean() > others
     if leans:
@@ -73,6 +84,44 @@ def warn_of_edge(result: Result, network: Network, notes: Notes) -> None:
             limit=_NEAR_M,
         )
     notes.warn(message, impact=max(worst.mean() - others, UNKNOWN) if leans else UNKNOWN)
+
+
+def _weigh_edge(stakes: Stakes, network: Network) -> tuple[float, str]:
+    """The share of the gain or the loss that lies at the edge, and a sentence that says where."""
+    tree, leans = _mark_edge(network)
+    point, link = tree.query_nearest(stakes.points, all_matches=False)
+    at_edge = np.bincount(stakes.owner[point], leans[link], len(stakes.amounts)) > 0
+    amounts = stakes.amounts * at_edge
+    share = float(amounts.sum() / (stakes.amounts.sum() or 1))
+    most = np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts)]
+    # Nodes go by their streets.
+    names = network.table.names()[network.row[link]] if stakes.names is None else stakes.names
+    known = [name for name in dict.fromkeys(names[most]) if not is_code(name)]
+    facts = {
+        "share": format_chance_roughly(round(share, 2)),
+        "names": tr(" ({names})", names=name_some(known, limit=_NAMED)) if known else "",
+    }
+    if stakes.is_plan:
+        return share, tr(
+            "About {share} of the plan's gain is bought at or on the way to the edge of the "
+            "data{names}, and may not be real.",
+            **facts,
+        )
+    return share, tr(
+        "About {share} of the loss falls on places at or on the way to the edge of the "
+        "data{names}, and may not be real.",
+        **facts,
+    )
+
+
+@remembered
+def _mark_edge(network: Network) -> tuple[shapely.STRtree, Bools]:
+    """The links, and which of them lie near a cut end or on a stub that leads to one."""
+    graph, ends = network.graph, find_cut_ends(network).nodes
+    is_stub = find_stubs(graph, ends)
+    middles = network.middles(np.arange(graph.link_count))
+    is_near = KDTree(network.node_xy[ends]).query(middles)[0] <= _NEAR_M
+    return shapely.STRtree(network.shapes), is_near | is_stub[graph.tail] | is_stub[graph.head]
 
 
 def _without_outside(layer: Layer, network: Network) -> Layer:

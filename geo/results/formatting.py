@@ -128,18 +128,26 @@ def format_figure(figure: Estimate) -> str:
     ['28.4', '1,862,295']
     >>> format_figure(Estimate.between(0, 0, 18.4)), format_figure(Estimate.between(5, 0.13, 27.9))
     ('less than 19', '5 (95 % interval 0.13 to 28)')
+    >>> format_figure(Estimate.with_error(0.00001, 0.0009))
+    '0 (95 % interval -0.0018 to 0.0018)'
     """
     value, below, above = figure.value, figure.value - figure.low, figure.high - figure.value
     if not figure.error > _ROUNDING * max(1, abs(value)):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 12) + 0:.3g}"
     if value == figure.low == 0:
         return tr("less than {bound}", bound=format_bound(figure.high))
-    if not max(below, above) > _LOPSIDED * min(below, above):
-        return format_estimate(value, figure.error)
-    decimals = -math.floor(math.log10(min(figure.error, abs(value) or 1) / 3))
+    shown = format_estimate(value, figure.error)
+    reads_as_none = not shown.split()[0].strip("-0.")
+    if max(below, above) > _LOPSIDED * min(below, above):
+        decimals = -math.floor(math.log10(min(figure.error, abs(value) or 1) / 3))
+        shown = f"{round(value, decimals):,.{max(decimals, 0)}f}" if value else "0"
+    elif reads_as_none:
+        shown = "0"
+    else:
+        return shown
     return tr(
         "{value} (95 % interval {low} to {high})",
-        value=f"{round(value, decimals):,.{max(decimals, 0)}f}",
+        value=shown,
         low=format_bound(figure.low, below + above, upwards=False),
         high=format_bound(figure.high, below + above),
     )

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...reliability.distribution import FEWEST_FOR_RANGE, Distribution
 from ...reliability.estimates import Estimate, share_interval
-from ..support.language import tr
+from ..support.language import later, tr
 from ..support.notes import GRAVE
 from .charts import Curves, Series
 from .formatting import agree
@@ -18,6 +19,25 @@ from .result import Result, Sheet, summarise
 
 _CURVE_POINTS, _RAREST_HITS = 60, 10
 _DECADES, _FEWEST_SAMPLES = 3, 100
+
+
+class RangeWords(NamedTuple):
+    """The English for each shape of range, with {low}, {typical}, {high} and {unit} to fill."""
+
+    none: str
+    rarely_all: str
+    rarely_some: str
+    steady: str
+    spread: str
+
+
+_AFTER_A_COLON = RangeWords(
+    later("none in at least 19 earthquakes in 20"),
+    later("typically none, but all {high} {unit} in 1 earthquake in 20 or more"),
+    later("typically none, but {high} {unit} or more in 1 earthquake in 20"),
+    later("about {typical} {unit} in at least 9 earthquakes in 10"),
+    later("typically about {typical} {unit}; in 9 earthquakes in 10, between {low} and {high}"),
+)
 
 
 @dataclass(frozen=True)
@@ -44,15 +64,12 @@ class LossRange:
             for k, v in summarise(f"{name}_p{rank}", each).items()
         }
 
-    def describe(self, unit: str) -> str:
-        """A phrase to follow a colon.
+    def describe(self, unit: str, words: RangeWords = _AFTER_A_COLON) -> str:
+        """A phrase to follow a colon, unless other `words` are given.
 
         >>> LossRange(*(Estimate.with_error(v, v / 9) for v in (87, 812, 5092))).describe("people")
         'typically about 800 people; in 9 earthquakes in 10, between 90 and 5,000'
         """
-        return agree(self._describe(unit))
-
-    def _describe(self, unit: str) -> str:
         rounded = [
             _round(each, self.most, self.least) for each in (self.low, self.typical, self.high)
         ]
@@ -61,30 +78,13 @@ class LossRange:
             f"{each:,.12g}" for each in (min(rounded[:2]), rounded[1], max(rounded[1:]))
         )
         if not self.high.value:
-            return tr("none in at least 19 earthquakes in 20")
-        if not self.typical.value and self.high.value >= self.most * (1 - 1e-9):
-            return tr(
-                "typically none, but all {high} {unit} in 1 earthquake in 20 or more",
-                high=high,
-                unit=unit,
-            )
-        if not self.typical.value:
-            return tr(
-                "typically none, but {high} {unit} or more in 1 earthquake in 20",
-                high=high,
-                unit=unit,
-            )
-        if low == high:
-            return tr(
-                "about {typical} {unit} in at least 9 earthquakes in 10", typical=typical, unit=unit
-            )
-        return tr(
-            "typically about {typical} {unit}; in 9 earthquakes in 10, between {low} and {high}",
-            typical=typical,
-            unit=unit,
-            low=low,
-            high=high,
-        )
+            text = words.none
+        elif not self.typical.value:
+            is_all = self.high.value >= self.most * (1 - 1e-9)
+            text = words.rarely_all if is_all else words.rarely_some
+        else:
+            text = words.steady if low == high else words.spread
+        return agree(tr(text, low=low, typical=typical, high=high, unit=unit))
 
 
 def round_known(figure: Estimate, most: float = math.inf, least: float = 0.0) -> str:

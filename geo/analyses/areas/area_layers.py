@@ -24,6 +24,7 @@ from .area_problem import Problem
 from .area_search import Search
 from .district_report import choose_backups
 from .given_plans import list_frozen_units
+from .place_report import are_named_things, list_places
 
 _BASE_COLOUR = "#1b1f24"
 
@@ -56,11 +57,15 @@ def add_area_layers(
         terminal=problem.evaluator.terminal[junctions],
     )
     outlines = projection.make_features(_outline(search, owner), fields)
-    by_area, backup = style(tr("no base")), {"backup": tr("Backup base")}
+    by_area = style(tr("no base"))
+    of_places = {
+        "backup": tr("Backup base"),
+        "p_cut_off": tr("Chance of being cut off from its base"),
+    }
     result.layers += [
         Layer("links", tr("Links"), links, style(tr("in no one area"), weight=1.2)),
         Layer("areas", tr("Responsibility areas"), outlines, by_area, labels=labels),
-        Layer("nodes", tr("Nodes"), nodes, by_area, "dot", backup),
+        Layer("nodes", tr("Nodes"), nodes, by_area, "dot", of_places),
         Layer(
             "bases",
             tr("Bases"),
@@ -71,10 +76,23 @@ def add_area_layers(
             list(inputs.bases.names),
         ),
     ]
+    named: tuple[str, ...] = ()
     if demands := inputs.demands:
+        places["weight"] = inputs.population.weight
         own = {name: values[junctions.stop :][: len(demands)] for name, values in places.items()}
-        features = demands.to_features(projection, **own)
-        result.layers.append(Layer("demands", tr("Demands"), features, by_area, labels=backup))
+        if are_named_things(demands):
+            named = ("demands",)
+            result.sheets.insert(1, list_places(problem, owner, own))
+        result.layers.append(
+            Layer(
+                "demands",
+                tr("Demands"),
+                demands.to_features(projection, **own),
+                style(tr("no base"), weight=1.5) if named else by_area,
+                labels=of_places,
+                names=list(demands.names) if named else (),
+            )
+        )
     if inputs.districts and by_district:
         shapes, attributes = inputs.districts.shapes, inputs.districts.attributes
         features = projection.make_features(shapes, to_fields(by_district), attributes)
@@ -90,7 +108,7 @@ def add_area_layers(
         )
     else:
         result.layers.append(_mark_plan(problem, owner, by_area))
-    result.maps += _list_maps(with_districts=bool(by_district))
+    result.maps += _list_maps(named, with_districts=bool(by_district))
 
 
 def colour_bases(search: Search) -> list[str]:
@@ -105,12 +123,12 @@ def colour_bases(search: Search) -> list[str]:
     return colours
 
 
-def _list_maps(*, with_districts: bool) -> list[MapView]:
+def _list_maps(named: tuple[str, ...], *, with_districts: bool) -> list[MapView]:
     title, roads = tr("Responsibility areas"), tr("Roads of each base")
-    marks, faint = ("uncovered", "bases", "candidates"), ("links",)
+    marks, faint = (*named, "uncovered", "bases", "candidates"), ("links",)
     if not with_districts:
         return [
-            MapView("map", roads, ("links", "uncovered", "bases")),
+            MapView("map", roads, ("links", *named, "uncovered", "bases")),
             MapView("areas", title, ("links", "areas", *marks), faint),
         ]
     share = tr("Share still reached")
@@ -122,21 +140,25 @@ def _list_maps(*, with_districts: bool) -> list[MapView]:
         MapView("map", tr("Districts of each base"), ("links", "districts", *marks), faint),
         MapView("areas", title, ("links", "areas", "bases"), faint),
         MapView("reached", share, ("links", "districts", "bases"), ("links", "bases"), reached),
-        MapView("roads", roads, ("links", "uncovered", "bases")),
+        MapView("roads", roads, ("links", *named, "uncovered", "bases")),
     ]
 
 
 def _describe_places(problem: Problem, owner: Ints, progress: Progress) -> dict[str, np.ndarray]:
     population, own = problem.inputs.population, problem.own_places(owner)
     distance = population.distance[problem.sources]
-    missed = population.service.misses(progress).chance[problem.sources]
-    way = distance[own, np.arange(len(own))]
+    misses = population.service.misses(progress)
+    missed = misses.chance[problem.sources]
+    way, chance = (each[own, np.arange(len(own))] for each in (distance, missed))
+    is_served = (own != NOBODY) & np.isfinite(way)
     return {
         "base": problem.name_bases(own),
         "nearest": problem.name_bases(problem.own_places(problem.ground.nearest)),
-        "dist_km": np.where((own != NOBODY) & np.isfinite(way), way, np.nan),
+        "dist_km": np.where(is_served, way, np.nan),
         "pinned": problem.own_places(problem.territory.pinned) != NOBODY,
         "backup": problem.name_bases(choose_backups(distance, missed, own)),
+        "p_cut_off": np.where(is_served, chance, np.nan),
+        "cut_err": np.where(is_served, misses.error(chance), np.nan),
     }
 
 

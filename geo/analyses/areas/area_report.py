@@ -7,7 +7,7 @@ from ....reliability.arrays import Ints
 from ....reliability.estimates import Estimate
 from ....reliability.progress import Progress
 from ...results.charts import Bars, Series
-from ...results.formatting import Columns, format_figure, tabulate, values_of
+from ...results.formatting import Columns, format_change, tabulate, values_of
 from ...results.result import Result, Sheet, summarise
 from ...support.language import tr
 from ...support.notes import Notes
@@ -20,6 +20,7 @@ from .area_warnings import add_uncovered, warn_of_limits, warn_of_surprises
 from .area_wording import NEGLIGIBLE, describe_unedited, write_headline, write_sentences
 from .candidate_report import add_candidates
 from .district_report import tabulate_districts
+from .verdict import compare_cut_off, write_verdict
 
 _MOST_BARS = 20
 
@@ -56,6 +57,8 @@ def report_areas(search: Search, owner: Ints, notes: Notes, progress: Progress) 
         table = _tabulate_bases(problem, search.today, today)
         result.sheets.append(sheet := Sheet.of("today", tr("Each base's area today"), table))
         result.summary["today"] = {"bases": sheet.rows.to_dict("records"), **_summarise(today)}
+    if verdict := write_verdict(search, owner, progress):
+        result.headline = f"{verdict} {result.headline}"
     if by_cut_off:
         _compare_cut_off(result, search, owner, progress)
     result.charts += _chart_bases(problem, now, nearest, today)
@@ -94,13 +97,13 @@ def report_areas(search: Search, owner: Ints, notes: Notes, progress: Progress) 
 def _compare_cut_off(result: Result, search: Search, owner: Ints, progress: Progress) -> None:
     """The headline's two figures err together, so their difference is far surer than they are."""
     problem = search.problem
-    before = problem.cut_off(problem.start if search.today is None else search.today)
-    [gain] = problem.inputs.population.service.estimate([before - problem.cut_off(owner)], progress)
+    rival = problem.start if search.today is None else search.today
+    gain = compare_cut_off(problem, owner, rival, progress)
     result.summary |= summarise("gain", gain)
     if not gain.exact:
         sentence = tr(
-            "Compared on the same damage, the number cut off changes by {count}.",
-            count=format_figure(gain.scaled(-1)),
+            "The number cut off, compared on the same damage: {change}.",
+            change=format_change(gain.scaled(-1), problem.inputs.census.unit),
         )
         result.sentences.insert(0, sentence)
 

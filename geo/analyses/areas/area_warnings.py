@@ -14,7 +14,7 @@ from ...support.text import format_amount, is_code
 from .area_figures import Figures, to_fields
 from .area_problem import Problem
 from .area_search import Search
-from .given_plans import name_units
+from .given_plans import name_by_base
 
 
 def warn_of_surprises(
@@ -73,7 +73,7 @@ def warn_of_limits(problem: Problem, owner: Ints, notes: Notes) -> None:
             tr(
                 "These districts lie more than {limit:g} km from their base: {names}.",
                 limit=options.max_distance,
-                names=name_units(problem, units[far]),
+                names=name_by_base(problem, owner, units[far]),
             )
             if inputs.districts
             else tr(
@@ -87,13 +87,13 @@ def warn_of_limits(problem: Problem, owner: Ints, notes: Notes) -> None:
         message = tr(
             "The base of these is more than {limit:g} times as far as their nearest: {names}.",
             limit=options.max_detour,
-            names=name_units(problem, units[round_about]),
+            names=name_by_base(problem, owner, units[round_about]),
         )
         notes.warn(message, impact=problem.share_of(round_about))
     if (apart := ground.detached(owner)).any():
         message = tr(
             "No road joins these to the rest of their area without leaving it: {names}.",
-            names=name_units(problem, units[apart]),
+            names=name_by_base(problem, owner, units[apart]),
         )
         notes.warn(message, impact=problem.share_of(apart))
     loads = ground.loads(owner)

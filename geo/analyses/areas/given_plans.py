@@ -93,6 +93,21 @@ def name_units(problem: Problem, units: Ints) -> str:
     return problem.inputs.places.describe(np.flatnonzero(np.isin(problem.node_of, units)))
 
 
+def name_by_base(problem: Problem, owner: Ints, units: Ints) -> str:
+    """Districts by their names. Nodes are too many for that, and are counted base by base."""
+    if problem.inputs.districts:
+        return name_units(problem, units)
+    groups = (
+        tr(
+            "{places}, served by {base}",
+            places=name_units(problem, units[owner[units] == base]),
+            base=problem.inputs.bases.names[base],
+        )
+        for base in np.unique(owner[units])
+    )
+    return "; ".join(groups)
+
+
 def _complete(problem: Problem, given: Ints, option: str, notes: Notes) -> Ints:
     if (given == NOBODY).all():
         reason = tr(

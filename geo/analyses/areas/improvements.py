@@ -61,10 +61,9 @@ def describe_proposal(problem: Problem, proposal: Proposal) -> str:
 def name_moved(problem: Problem, units: Ints, *, limit: int = 8) -> str:
     if districts := problem.inputs.districts:
         return name_some(districts.names[np.sort(units)], limit=limit)
-    demands = problem.inputs.demands
-    if demands and (moved := np.isin(problem.demand_nodes, units)).any():
-        return name_some(dict.fromkeys(demands.names[moved]), limit=limit)
-    return tr("nodes ({count:,})", count=problem.count_junctions(units))
+    places = np.flatnonzero(np.isin(problem.node_of, units))
+    demands = places[places >= problem.junction_count]
+    return problem.inputs.places.describe(demands if len(demands) else places, limit=limit)
 
 
 def add_proposals(result: Result, problem: Problem, proposals: list[Proposal]) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ....reliability.areas.territory import NOBODY
-from ....reliability.arrays import Floats, Ints
+from ....reliability.arrays import Ints
 from ...network.model import Network
 from ...options.base import OptionError
 from ...reading.points import read_points
@@ -23,6 +23,7 @@ from ...support.notes import UNKNOWN, Notes, name_some
 from ...support.text import fold
 from . import AreaOptions
 from .area_kinds import Move, Pin
+from .place_names import PlaceNamer, name_points
 
 MATCH_M = 1.0
 """A pin or a move must lie this near a node or a demand."""
@@ -44,15 +45,13 @@ class Places:
         self.projection, self.base_names, self.districts = network.projection, base_names, districts
         points = shapely.get_coordinates(demands.points if demands else [])
         self.xy = np.vstack([network.node_xy, points])
+        self.describe = PlaceNamer(network, demands, self.xy).describe
         self._limit_m = max(MATCH_M, network.snap_m)
 
     def position(self, places: ArrayLike) -> tuple[tuple[float, float], ...]:
         """Coordinates in the network file's system."""
         xy = self.projection.to_source(self.xy[np.asarray(places, dtype=np.int64)])
         return tuple((x, y) for x, y in xy.tolist())
-
-    def describe(self, places: Ints) -> str:
-        return _name_points(np.array(self.position(places)))
 
     def name(self, located: Ints) -> str:
         """What `locate` found, for a message."""
@@ -97,7 +96,7 @@ class Places:
                 message = tr(
                     "These pins or moves to {name} lie in no district, and were left out: {points}.",
                     name=move.base,
-                    points=_name_points(given[astray]),
+                    points=name_points(given[astray]),
                 )
                 notes.warn(message, impact=impact * astray.mean())
             return found[~astray], base
@@ -109,7 +108,7 @@ class Places:
                     "demand, and were left out: {points}. Place them again.",
                     name=move.base,
                     limit=self._limit_m,
-                    points=_name_points(given[astray]),
+                    points=name_points(given[astray]),
                 ),
                 impact=impact * astray.mean(),
             )
@@ -176,7 +175,3 @@ def _group(pins: list[Pin]) -> list[Move]:
         Move(base, tuple((pin.x, pin.y) for pin in run))
         for base, run in groupby(pins, key=lambda pin: pin.base)
     ]
-
-
-def _name_points(xy: Floats) -> str:
-    return name_some((f"({x:z.9g}, {y:z.9g})" for x, y in xy), limit=5)

@@ -15,10 +15,12 @@ from ....reliability.arrays import Floats, Ints
 from ....reliability.progress import Progress
 from ...network.model import Network
 from ...options.base import to_plain
+from ...results.edge import show_exits, warn_of_edge
 from ...results.result import Detail, Result
 from ...support.errors import InputError
-from ...support.language import tr
+from ...support.language import speaking_of, tr
 from ...support.notes import Notes, name_some
+from ..finishing import finish_wording
 from . import AreaOptions
 from .area_figures import Figures
 from .area_inputs import Inputs
@@ -29,7 +31,7 @@ from .area_report import report_areas
 from .area_search import Search
 from .area_warnings import warn_of_limits
 from .given_plans import freeze
-from .improvements import Proposal, add_proposals, propose_moves
+from .improvements import Proposal, add_proposals, name_moved, propose_moves
 from .pins import read_moves
 
 
@@ -99,23 +101,27 @@ class Areas(Detail):
         return {"frozen": to_plain(freeze(self.problem, owner)), "moves": None}
 
     def find_at(self, xy: Floats, reach_m: float) -> Ints:
-        """The district at a point or, without districts, the nearest node within reach."""
+        """The district at a point or, without districts, the nearest node or demand within reach."""
         inputs = self.problem.inputs
         if inputs.districts:
             found = inputs.districts.locate(shapely.points([xy]))
             return found[found != NOBODY]
-        distance = np.hypot(*(inputs.network.node_xy - xy).T)
-        return np.flatnonzero(distance <= min(reach_m, distance.min()))[:1]
+        distance = np.hypot(*(inputs.places.xy - xy).T)
+        return self.problem.node_of[distance <= min(reach_m, distance.min())][:1]
 
     def find_within(self, loop: shapely.Geometry) -> Ints:
-        """The districts whose middles a loop encloses, or the nodes."""
-        inputs = self.problem.inputs
-        xy = (
-            shapely.get_coordinates(inputs.districts.centres)
-            if inputs.districts
-            else inputs.network.node_xy
+        """The districts whose middles a loop encloses, or else the nodes and the demands.
+
+        A demand is enclosed where it stands, and also where it joins the road.
+        """
+        problem = self.problem
+        if districts := problem.inputs.districts:
+            return np.flatnonzero(shapely.contains(loop, districts.centres))
+        stands, joins = (
+            shapely.contains_xy(loop, *xy.T)
+            for xy in (problem.inputs.places.xy, problem.xy[problem.node_of])
         )
-        return np.flatnonzero(shapely.contains_xy(loop, *xy.T))
+        return np.unique(problem.node_of[stands | joins])
 
     def preview(self, units: ArrayLike, base_name: str, progress: Progress) -> Preview:
         """Work out what giving districts, or without any nodes, to a base would do."""
@@ -152,6 +158,10 @@ class Areas(Detail):
         new.title, new.notes, new.inputs, new.writer = old.title, notes, old.inputs, old.writer
         settings = old.provenance.get("settings", {}) | preview.areas.settings()
         new.provenance = old.provenance | {"settings": settings}
+        new.subject, network = old.subject, self.problem.inputs.network
+        with speaking_of(new.subject.vocabulary):
+            (show_exits if network.outside else warn_of_edge)(new, network, notes)
+        finish_wording(new)
         return new
 
     def reassign(self, units: ArrayLike, base_name: str, progress: Progress) -> Result:
@@ -202,11 +212,15 @@ class Areas(Detail):
                 count=len(chosen),
                 followed=len(followers),
             )
-        return tr(
+        counts = tr(
             "Move {number} gave {name} the chosen nodes ({count:,}), and those that had to follow "
             "to keep areas connected ({followed:,}).",
             number=number,
             name=name,
-            count=len(chosen),
+            count=self.problem.count_junctions(chosen),
             followed=self.problem.count_junctions(followers),
         )
+        if not len(moved := np.append(chosen, followers)):
+            return counts
+        places = name_moved(self.problem, moved, limit=5)
+        return f"{counts} " + tr("What moved: {places}.", places=places)

@@ -47,7 +47,8 @@ def _round_or_bound(mean: Estimate) -> str:
     return round_known(mean) if mean.value else format_figure(mean)
 
 
-def add_minor_roads(result: Result, tally: Tally, unit: str, notes: Notes) -> None:
+def add_minor_roads(result: Result, tally: Tally, unit: str, notes: Notes) -> str:
+    """Give a sentence to follow the headline, if the answer leans on them."""
     usual, sound, unusable = (each.estimate() for each in (tally.cut_off, *tally.variants))
     result.summary["minor_roads"] = summarise("never_closed", sound) | summarise(
         "no_detours", unusable
@@ -62,22 +63,20 @@ def add_minor_roads(result: Result, tally: Tally, unit: str, notes: Notes) -> No
             unusable=_round_or_bound(unusable),
         )
     )
-    if unusable.low > _LARGE_CHANGE * usual.value:
-        result.headline += " " + tr(
-            "If minor roads cannot serve as detours: about {unusable} {unit} on average, against an "
-            "average of {usual} if they can.",
-            unusable=round_known(unusable),
-            usual=round_known(usual),
-            unit=unit,
-        )
-        notes.warn(
-            tr(
-                "The answer leans on detours by minor roads: without them, {unusable} {unit} are cut "
-                "off on average, not {usual}. Check which of them a lorry could really take. The list of "
-                "settlements gives each one's chance without them.",
-                unusable=round_known(unusable),
-                unit=unit,
-                usual=round_known(usual),
-            ),
-            impact=1 - usual.value / unusable.value,
-        )
+    if unusable.low <= _LARGE_CHANGE * usual.value:
+        return ""
+    facts = {"unusable": round_known(unusable), "usual": round_known(usual), "unit": unit}
+    notes.warn(
+        tr(
+            "The answer leans on detours by minor roads: without them, {unusable} {unit} are cut "
+            "off on average, not {usual}. Check which of them a lorry could really take. The list of "
+            "settlements gives each one's chance without them.",
+            **facts,
+        ),
+        impact=1 - usual.value / unusable.value,
+    )
+    return tr(
+        "If minor roads cannot serve as detours: about {unusable} {unit} on average, against an "
+        "average of {usual} if they can.",
+        **facts,
+    )

@@ -75,8 +75,13 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     )
     if sites.sources:
         add_roads(result, network)
-    if variants:
-        add_minor_roads(result, isolation.tally, sites.unit, notes)
+    opening = 2 if baseline else 0  # A what-if opens with today's figure and the change from it.
+    if variants and (leaning := add_minor_roads(result, isolation.tally, sites.unit, notes)):
+        if has_closures and isolation.is_exact and not baseline:  # The day after has no range.
+            result.headline += f" {leaning}"
+        else:
+            result.sentences.insert(opening, leaning)
+            opening += 1
     if options.has_edits and scenario:
         changes = list_changes(network, options, causes.places, scenario.assets)
         result.subject = Subject(changes=changes)
@@ -86,7 +91,8 @@ def run(network: Network, options: IsolationOptions, notes: Notes, progress: Pro
     result.detail = Islands(network, isolation, sites.supply)
     result.detail.add_to(result, options.threshold, notes, causes.places)
     if settlements:
-        add_settlements(result, settlements, isolation.tally, causes, notes)
+        named = add_settlements(result, settlements, isolation, causes, notes)
+        result.sentences[opening:opening] = named
     if sites.sources and "closure" in causes.kinds:
         add_day_after(result, causes, variants[-1].closed if variants else None, notes)
     if with_matrix:

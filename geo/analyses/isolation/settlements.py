@@ -10,20 +10,19 @@ import shapely
 from scipy.sparse import csr_array
 
 from ....reliability.arrays import Bools, Floats, Ints
-from ....reliability.isolation.component_sampling import Tally
+from ....reliability.isolation.component_sampling import Isolation
 from ....reliability.isolation.reopening import find_cut_off
-from ...results.formatting import Columns, format_chance_roughly, format_share
+from ...results.formatting import Columns
 from ...results.naming import Gazetteer, add_municipalities, name_links, read_municipalities
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.styles import style_risk
 from ...sites.placement import Sites
 from ...support.language import tr
-from ...support.notes import Notes, name_some
-from ...support.text import format_amount
+from ...support.notes import Notes
 from .causes import Causes
+from .settlement_wording import describe_changes, describe_settlements
 
 _MOST_ROADS, _LEAST_SHARE = 3, 0.05
-_NAMED_IN_A_SENTENCE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,8 @@ class Settlements:
     of_demand: Ints
     names: np.ndarray
     municipalities: np.ndarray
+    are_settlements: bool = False
+    """Known only of named places. Demands with names of their own may be schools or shelters."""
 
     @classmethod
     def of(cls, demands: Sites, places: Gazetteer | None, *, by_name: bool) -> Settlements:
@@ -38,7 +39,7 @@ class Settlements:
         if places:
             nearest = places.nearest(shapely.get_coordinates(demands.points))
             used, number = np.unique(nearest, return_inverse=True)
-            return cls(number, places.distinct_names[used], places.municipalities[used])
+            return cls(number, places.distinct_names[used], places.municipalities[used], True)
         homes = read_municipalities(demands.table)
         names = add_municipalities(demands.names, homes)
         number = pd.factorize(names if by_name else demands.table.numbering)[0]
@@ -47,7 +48,7 @@ class Settlements:
 
     def tabulate(self) -> Columns:
         """The first columns of a list of them."""
-        columns = {"name": (tr("Settlement"), self.names)}
+        columns = {"name": (tr("Settlement") if self.are_settlements else tr("Name"), self.names)}
         if any(self.municipalities):
             columns["city"] = (tr("Municipality"), self.municipalities)
         return columns
@@ -62,9 +63,10 @@ class Settlements:
 
 
 def add_settlements(
-    result: Result, settlements: Settlements, tally: Tally, causes: Causes, notes: Notes
-) -> None:
-    sites, network = causes.sites, causes.network
+    result: Result, settlements: Settlements, isolation: Isolation, causes: Causes, notes: Notes
+) -> list[str]:
+    """Add the table, the layer and the map, and give the sentences that name the worst off."""
+    sites, network, tally = causes.sites, causes.network, isolation.tally
     supply = sites.supply
     assert sites.demands and tally.blame is not None
     # A place with nobody in it still has a chance.
@@ -82,12 +84,21 @@ def add_settlements(
     reached = tally.reached[supply.demands]
     chance, people = average(1 - reached / tally.samples), settlements.add_up(supply.weight)
     expected = np.nan_to_num(chance) * settlements.add_up(supply.weight * supply.servable)
-    blame = tally.blame[:, :-1]
+    blame, title = tally.blame[:, :-1], tr("Chance of being cut off")
+    of_each = tr("Chance of being cut off, for one of them") if sites.counts_people else title
+    unchanged: Columns = {}
+    if baseline := isolation.baseline:
+        before = average(1 - baseline.reached[supply.demands] / tally.samples)
+        unchanged = {
+            "p_without": (tr("Chance without your changes"), before),
+            "before_err": (tr("Standard error"), average(baseline.reach_error[supply.demands])),
+        }
     columns = {
         **settlements.tabulate(),
         "weight": (tr("People") if sites.counts_people else tr("Demand"), people.round(2)),
-        "p_cut_off": (tr("Chance of being cut off, for one of them"), chance),
+        "p_cut_off": (of_each, chance),
         "cut_err": (tr("Standard error"), average(tally.reach_error[supply.demands])),
+        **unchanged,
         "cause": (tr("Likeliest cause"), causes.name_likeliest(blame)),
         "roads": (
             tr("Roads that it hangs on"),
@@ -108,30 +119,34 @@ def add_settlements(
         (-people, -np.nan_to_num(no_detours).round(9), -np.nan_to_num(chance, nan=-1).round(9))
     )
     rows = {key: (heading, values[order]) for key, (heading, values) in columns.items()}
-    sheet = Sheet.of("settlement_list", tr("Settlements, likeliest to be cut off first"), rows)
+    of_layer, of_sheet, of_map = _choose_titles(settlements)
+    sheet = Sheet.of("settlement_list", of_sheet, rows)
     result.sheets.insert(0, sheet)
 
     centres = settlements.locate(sites.demands, share)
     features = network.projection.make_features(centres[order], sheet.rows.to_dict("series"))
-    title = tr("Chance of being cut off")
     style = style_risk("p_cut_off", title, missing=tr("cut off even without damage"))
     at_risk = settlements.names[order][chance[order] > 0]
     result.layers.append(
-        Layer(
-            "settlements", tr("Settlements"), features, style, labels=sheet.headings, names=at_risk
-        )
+        Layer("settlements", of_layer, features, style, labels=sheet.headings, names=at_risk)
     )
-    result.maps.insert(
-        1,
-        MapView(
-            "settlements",
-            tr("Settlements at risk"),
-            ("links", "settlements", "sources"),
-            faint=("links",),
-        ),
-    )
-    _describe(result, sheet.rows, expected[order], sites.unit)
+    shown = ("links", "settlements", "sources")
+    result.maps.insert(1, MapView("settlements", of_map, shown, faint=("links",)))
+    if "on_list" in sheet.rows:
+        result.summary["settlements_on_list"] = int(sheet.rows["on_list"].sum())
     _note_method(causes, notes)
+    return [
+        *describe_changes(sheet.rows),
+        *describe_settlements(sheet.rows, expected[order], sites),
+    ]
+
+
+def _choose_titles(settlements: Settlements) -> tuple[str, str, str]:
+    """Of the layer, the table and the map."""
+    if settlements.are_settlements:
+        listed = tr("Settlements, likeliest to be cut off first")
+        return tr("Settlements"), listed, tr("Settlements at risk")
+    return tr("Places"), tr("Places, likeliest to be cut off first"), tr("Places at risk")
 
 
 def _find_behind(kind: str, causes: Causes) -> Bools:
@@ -152,50 +167,6 @@ def _list_roads(blame: csr_array, lost: Floats, causes: Causes) -> np.ndarray:
         most = np.lexsort((roads, -weight.astype(np.float32)))[:_MOST_ROADS]
         listed.append("; ".join(names[roads[most[weight[most] >= _LEAST_SHARE * total]]]))
     return np.array(listed, dtype=object)
-
-
-def _describe(result: Result, rows: pd.DataFrame, expected: Floats, unit: str) -> None:
-    def name(row: int) -> str:
-        share, error = rows["p_cut_off"][row], rows["cut_err"][row]
-        chance = format_share(1, error) if share == 1 else format_chance_roughly(share)
-        return tr(
-            "{name} ({size} {unit}, each with a chance of {chance})",
-            name=rows["name"][row],
-            size=format_amount(rows["weight"][row], unit),
-            unit=unit,
-            chance=chance,
-        )
-
-    sentences, worst = [], np.argsort(-expected, kind="stable")[:_NAMED_IN_A_SENTENCE]
-    if len(worst := worst[expected[worst] > 0]) and len(rows) > 1:
-        likeliest = np.flatnonzero((rows["p_cut_off"] > 0) & (rows["weight"] > 0))[
-            :_NAMED_IN_A_SENTENCE
-        ]
-        sentences.append(
-            tr("Likeliest to be cut off: {names}.", names=name_some(map(name, likeliest)))
-        )
-        if others := [each for each in worst if each not in likeliest]:
-            sentences.append(
-                tr(
-                    "Others that add most to the total: {names}.",
-                    names=name_some(map(name, others)),
-                )
-            )
-    if "on_list" in rows:
-        listed = rows[rows["on_list"]]
-        result.summary["settlements_on_list"] = len(listed)
-        sentences.append(
-            tr(
-                "Settlements whose every way in passes a slope zone, which is the Cabinet Office's "
-                "rule for a risk of isolation: {count:,}, with {size:,.0f} {unit}.",
-                count=len(listed),
-                size=listed["weight"].sum(),
-                unit=unit,
-            )
-        )
-    # A what-if opens with today's figure and the change from it.
-    at = 2 if "without_edits" in result.summary else 0
-    result.sentences[at:at] = sentences
 
 
 def _note_method(causes: Causes, notes: Notes) -> None:

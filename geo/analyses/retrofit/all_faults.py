@@ -68,14 +68,14 @@ def add_yearly(result: Result, curve: BenefitCurve, purchase: str, unit: str) ->
         **summarise("yearly_spared", spared),
         **summarise("yearly_spared_per_cost", spared.scaled(1 / cost if cost else float("nan"))),
     }
-    change = tr(
-        "Against all faults, it spares {spared} {unit} a year from being cut off, of {before} "
-        "without it.",
+    result.headline = tr(
+        "Without strengthening, all faults together cut off {before} {unit} a year. {purchase} "
+        "That spares {spared} {unit} a year.",
+        purchase=purchase,
         before=format_figure(curve.evaluations[0].score.scaled(-1)),
         spared=format_figure(spared),
         unit=unit,
     )
-    result.headline = tr("{purchase} {change}", purchase=purchase, change=change)
     if cost and spared.low > 0:
         result.sentences.append(
             tr(

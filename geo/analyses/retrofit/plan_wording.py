@@ -1,5 +1,6 @@
 """A plan in words: what it buys, how it was chosen, and what to beware of."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -9,8 +10,9 @@ from ....reliability.retrofit.retrofit_problem import Plan
 from ....reliability.retrofit.skeleton import Skeleton
 from ...network.road_tags import propose_footways
 from ...reading.filters import match_rows
+from ...results.ranges import RangeWords
 from ...results.result import Result
-from ...support.language import tr
+from ...support.language import later, tr
 from ...support.notes import DECISIVE, GRAVE, UNKNOWN, Notes, name_some
 from . import RetrofitOptions
 from .purchases import CandidateLookup
@@ -19,28 +21,45 @@ from .sections import LONGEST
 _FEWEST_SEARCH_SAMPLES = 300
 _SMALL_REMAINDER = 0.01
 """An unspent share of the budget that needs no explaining."""
+_OF_ASSETS = {"bridge": later("{count:,} bridges"), "closure": later("{count:,} closures")}
+_OF_ZONES = later("{count:,} zones")
+CUTTING_OFF = RangeWords(
+    later("at least 19 earthquakes in 20 cut nothing off"),
+    later(
+        "typically nothing is cut off, but 1 earthquake in 20 or more cuts off all {high} {unit}"
+    ),
+    later("typically nothing is cut off, but 1 earthquake in 20 cuts off {high} {unit} or more"),
+    later("at least 9 earthquakes in 10 cut off about {typical} {unit}"),
+    later(
+        "an earthquake typically cuts off about {typical} {unit}, and 9 earthquakes in 10 cut off "
+        "between {low} and {high}"
+    ),
+)
 
 
 def describe_purchase(lookup: CandidateLookup, plan: Plan) -> str:
-    """The first half of the headline."""
+    """The headline's sentence on what is bought."""
     problem, candidates = lookup.problem, lookup.candidates
     lines = [each for each in plan if each < problem.first_asset]
     cost, length = problem.price(plan), lookup.length_km[lines].sum()
     if candidates.are_sections:
-        what = tr("Sections to strengthen: {count:,} ({km:,.2f} km)", count=len(lines), km=length)
+        roads = tr("{count:,} sections ({km:,.2f} km)", count=len(lines), km=length)
     else:
         count = len(lookup.features(tuple(lines)))
-        what = tr("Features to strengthen: {count:,} ({km:,.2f} km)", count=count, km=length)
-    if assets := len(plan) - len(lines):
-        what = (
-            tr("{lines}, and bridges, zones or closures: {assets:,}", lines=what, assets=assets)
-            if lines
-            else tr("Bridges, zones or closures to strengthen: {assets:,}", assets=assets)
-        )
+        roads = tr("{count:,} features ({km:,.2f} km)", count=count, km=length)
+    kinds = Counter(
+        _OF_ASSETS.get(lookup.kind(each), _OF_ZONES) for each in plan if each >= problem.first_asset
+    )
+    assets = [tr(text, count=count) for text, count in kinds.items()]
+    what = tr(", ").join([roads, *assets] if lines or not assets else assets)
     if candidates.cost_is_length:
-        return tr("{what}, within a budget of {budget:,.10g} km.", what=what, budget=problem.budget)
+        return tr(
+            "The plan strengthens {what}, within a budget of {budget:,.10g} km.",
+            what=what,
+            budget=problem.budget,
+        )
     return tr(
-        "{what}, costing {cost:,.10g} of a budget of {budget:,.10g}.",
+        "The plan strengthens {what}, costing {cost:,.10g} of a budget of {budget:,.10g}.",
         what=what,
         cost=float(f"{cost:.7g}"),
         budget=problem.budget,

@@ -13,7 +13,7 @@ from ....reliability.retrofit.retrofit_problem import Plan, join_all
 from ...damage.scenario import Scenario
 from ...results.naming import name_nodes
 from ...results.result import Layer, Result
-from ...results.styles import PALETTE, Plain, Swatch
+from ...results.styles import Plain, Swatch
 from ...support.language import tr
 from ...support.notes import Notes, name_some
 from ...support.text import is_code
@@ -23,6 +23,8 @@ from .posing import Brief
 from .purchases import CandidateLookup
 
 _NAMED = 5
+_COLOUR = "#e0218a"
+"""Pink, apart from the green of other places and from the colours of the purchases."""
 _LEAST_SHARE = 0.01
 """Of what a purchase saves. Below it are the places that it helps only when much else fails too."""
 
@@ -82,9 +84,9 @@ def add_protected(result: Result, protected: Protected) -> None:
         return
     title = tr("Places that the plan protects")
     features = result.projection.make_features(protected.points, {"name": protected.names})
-    style = Plain(Swatch(title, PALETTE[2], 1.2))
+    style = Plain(Swatch(title, _COLOUR, 2.6))
     labels, names = {"name": tr("Name")}, list(protected.names)
-    result.layers.append(Layer("protected", title, features, style, labels=labels, names=names))
+    result.layers.append(Layer("protected", title, features, style, "star", labels, names))
     if known := [name for name in dict.fromkeys(names) if not is_code(name)]:
         sentence = tr("The places that gain most: {names}.", names=name_some(known, limit=_NAMED))
         result.sentences.insert(1, sentence)

@@ -22,7 +22,13 @@ from .candidates import list_candidates
 from .costs import require_finite_costs
 from .landmarks import Landmarks
 from .objectives import Objective, choose_objective
-from .plan_wording import describe_order, describe_purchase, explain_method, note_what_is_sold
+from .plan_wording import (
+    CUTTING_OFF,
+    describe_order,
+    describe_purchase,
+    explain_method,
+    note_what_is_sold,
+)
 from .posing import Brief
 from .protected_places import add_protected, name_protected
 from .purchases import CandidateLookup
@@ -145,14 +151,27 @@ def _report_plan(
         result.summary |= summarise("cut_off_before", objective.read(before))
         result.summary |= summarise("cut_off_after", objective.read(after))
         if curve.final.losses:
-            cut_off = _add_ranges(result, curve, sites)
-            result.headline = tr("{purchase} {change}", purchase=purchase, change=cut_off)
-            result.sentences.append(change)
+            _lead_with_ranges(result, _add_ranges(result, curve, sites), purchase, change)
     return result
 
 
-def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> str:
-    """Add both curves, and give the words for the range with the plan and without it."""
+def _lead_with_ranges(result: Result, ranges: list[str], purchase: str, change: str) -> None:
+    """Where the plan leaves the range as it was, only the means can show what it does."""
+    before, after = ranges
+    if before == after:
+        result.sentences.append(tr("With the plan or without it, {after}.", after=after))
+        return
+    result.headline = tr(
+        "Without strengthening, {before}. {purchase} After that, {after}.",
+        before=before,
+        purchase=purchase,
+        after=after,
+    )
+    result.sentences.append(change)
+
+
+def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> list[str]:
+    """Add both curves, and give the words for the range without the plan and with it."""
     before, after = curve.evaluations[0].losses, curve.final.losses
     assert before
     assert after
@@ -165,7 +184,4 @@ def _add_ranges(result: Result, curve: BenefitCurve, sites: Attachment) -> str:
         tr("Cut off ({unit})", unit=sites.unit),
         {tr("With the plan"): after, tr("Without it"): before},
     )
-    ranges = {"planned": planned.describe(sites.unit), "without": without.describe(sites.unit)}
-    if ranges["planned"] == ranges["without"]:
-        return tr("Cut off with the plan or without it: {planned}.", **ranges)
-    return tr("Cut off with the plan: {planned}. Without it: {without}.", **ranges)
+    return [each.describe(sites.unit, CUTTING_OFF) for each in (without, planned)]

@@ -1,5 +1,6 @@
 """Step 4: the question, with its few real choices."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from qtpy.QtWidgets import QMenu, QToolButton
@@ -11,7 +12,7 @@ from ..forms.form import ShortForm
 from ..questions import Question
 from ..widgets import Choice, make_action, make_label
 from ..workbench import Workbench
-from .step import Step
+from .step import Step, tell
 
 _CHOICES = {
     "isolation": (),
@@ -34,14 +35,25 @@ def list_choices(question: Question) -> list[str]:
     return list(dict.fromkeys([*required, *_CHOICES.get(question.command, own[:_MOST_CHOICES])]))
 
 
+def _word_budget(settings: Mapping[str, Any]) -> tuple[str, str]:
+    """Its label, with the unit that it has now, and a line on the two costs."""
+    if settings.get("cost") is not None or settings.get("cost_per_km") is not None:
+        return tr("Budget (money)"), tr("Give the budget in the same unit as the cost.")
+    hint = tr(
+        "For a budget in money, give one of the two: a cost for each piece of work, or a cost "
+        "per km."
+    )
+    by_count = settings.get("buy") == "features"
+    return tr("Budget (number of features)") if by_count else tr("Budget (km)"), hint
+
+
 class QuestionStep(Step):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, {})
         self._formed_for: Question | None = None
         self.questions, self._wording = Choice(), make_label(role="hint")
-        self.lay_out(
-            4, tr("Question"), [self.questions, self._make_more()], self._wording, self.form
-        )
+        self.costs, beside = make_label(role="hint"), [self.questions, self._make_more()]
+        self.lay_out(4, tr("Question"), beside, self._wording, self.form, self.costs)
         self.layout().itemAt(0).layout().setStretchFactor(self.questions, 1)
         self.questions.activated.connect(
             lambda _: self.document.turn_to(self.questions.currentData())
@@ -69,7 +81,15 @@ class QuestionStep(Step):
             earlier.deleteLater()
             self._wording.setText(tr(question.analysis.question))
         self.form.show_only(self.form.rows, self.document.settings())
+        self._explain_budget()
         self.mark(done=self.workbench.network is not None and not self.workbench.find_missing())
+
+    def _explain_budget(self) -> None:
+        hint = ""
+        if row := self.form.rows.get("budget"):
+            label, hint = _word_budget(self.document.settings())
+            row.label.setText(label)
+        tell(self.costs, hint)
 
     def _make_more(self) -> QToolButton:
         button, menu = QToolButton(), QMenu(self)

@@ -3,7 +3,7 @@
 from functools import partial
 
 import shapely
-from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap
+from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 
 from ....geo.analyses.areas.area_figures import Figures, describe, describe_count
 from ....geo.analyses.areas.area_wording import NEGLIGIBLE
@@ -21,7 +21,6 @@ from ..map.drawing import paint_points, paint_polygons
 from ..map.viewport import Viewport
 from ..widgets import (
     Choice,
-    as_tip,
     in_column,
     in_row,
     make_button,
@@ -40,6 +39,7 @@ class ReassignTool(LassoTool):
         super().__init__(context)
         self._shown: Preview | None = None
         self.bases, self.report = Choice(14), make_caption(5)
+        self._usual_height = self.report.minimumHeight()
         self.confirm = make_button(tr("Move them all"), self._accept, "main")
         self.cancel = make_button(tr("Cancel"), self.abandon)
         title = make_label(tr("Give to"), wrap=False)
@@ -80,6 +80,11 @@ class ReassignTool(LassoTool):
                     paint_points(painter, pixels, Swatch("", colour), "circle")
         super().paint_on_map(painter, view)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit_report()
+
     def _preview(self, areas: Areas, units: Ints) -> None:
         if self.workbench.running.busy:
             self.messages.show_news(
@@ -118,7 +123,13 @@ class ReassignTool(LassoTool):
 
     def _tell(self, *lines: str) -> None:
         self.report.setText("\n".join(lines))
-        self.report.setToolTip(as_tip(self.report.text()))  # A narrow window cuts the text short.
+        self._fit_report()
+
+    def _fit_report(self) -> None:
+        """The map gives way only to a text that would otherwise be cut off."""
+        self.report.setMinimumHeight(0)  # A label never asks for less than its minimum.
+        needed = self.report.heightForWidth(self.report.width())
+        self.report.setFixedHeight(max(self._usual_height, needed))
 
     def _show(self, preview: Preview | None) -> None:
         self._shown = preview
