@@ -20,7 +20,7 @@ from .chapters import Chapter, share_vocabulary
 from .figures import WIDTH_MM, Picture
 
 _FINDINGS = 3
-_ROOM_MM, _SMALLEST_MAP_MM = 232, 95
+_ROOM_MM, _SMALLEST_MAP_MM = 232, 70
 """The room is what the page's fixed lines leave."""
 _TITLE_PT, _FINDING_PT, _SMALL_PT = 20, 11, 9
 _MM_PER_POINT, _LINE_HEIGHT, _LETTER_WIDTH, _GAP_MM = 25.4 / 72, 1.5, 0.53, 2
@@ -64,14 +64,7 @@ class FrontPage:
             + _estimate_height(
                 [earthquake, *changes, *(each.text for each in findings)], _FINDING_PT
             )
-            + _estimate_height(
-                [
-                    *map(" ".join, warnings.items()),
-                    " ".join(terms),
-                    *(each.title for each in featured),
-                ],
-                _SMALL_PT,
-            )
+            + _estimate_height([*cautions, " ".join(terms), *titles], _SMALL_PT)
         )
         picture = _draw_map(lead.result, chapters, max(_ROOM_MM - text_mm, _SMALLEST_MAP_MM))
         return cls(title, earthquake, picture, findings, featured, warnings, terms)

@@ -20,7 +20,7 @@ from .result import Layer, Result
 from .stakes import Stakes, find_stakes
 from .styles import Plain, Ranges, Swatch
 
-_NEAR_M, _WORST, _NAMED = 300, 20, 3
+_NEAR_M, _WORST, _NAMED = 300, 20, 2
 _FEWEST_CUTS, _FEWEST_LINKS = 8, 30
 """A sketch with a few ends in line is no sign of clipping."""
 _EXIT_COLOUR = "#8c510a"
@@ -71,8 +71,9 @@ def warn_of_edge(result: Result, network: Network, notes: Notes) -> None:
     )
     if stakes := find_stakes(result):
         share, sentence = _weigh_edge(stakes, network)
-        told = f"{sentence} {message}" if share >= UNKNOWN else message
-        notes.warn(told, impact=max(share, UNKNOWN))
+        notes.warn(message, impact=UNKNOWN)
+        if share >= UNKNOWN:  # Apart from the rest, since a first page has room for little.
+            notes.warn(f"{sentence} " + tr("If the lines go on, give --exits auto."), impact=share)
         return
     worst, others = _find_near_edge(result, network, ends)
     leans = len(worst) > 0 and worst.mean() > others

@@ -43,8 +43,8 @@ def add_area_layers(
     fields = {"base": fields.pop("name"), **fields}
     colours, junctions = colour_bases(search), slice(problem.junction_count)
 
-    def style(others: str, weight: float = 1.0) -> Categories:
-        title, names = tr("Responsible base"), {name: name for name in inputs.bases.names}
+    def style(others: str, weight: float = 1.0, title: str = "") -> Categories:
+        title, names = title or tr("Responsible base"), {name: name for name in inputs.bases.names}
         return style_categories("base", title, names, colours=colours, others=others, weight=weight)
 
     links = network.link_frame(
@@ -88,7 +88,7 @@ def add_area_layers(
                 "demands",
                 tr("Demands"),
                 demands.to_features(projection, **own),
-                style(tr("no base"), weight=1.5) if named else by_area,
+                style(tr("no base"), 1.5, tr("Places of each base")) if named else by_area,
                 labels=of_places,
                 names=list(demands.names) if named else (),
             )

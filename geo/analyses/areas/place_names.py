@@ -34,7 +34,7 @@ class PlaceNamer:
         for unnamed, unit in ((~named & ~is_node, tr("sites")), (~named & is_node, tr("nodes"))):
             if unnamed.any():
                 parts.append(self._locate(places[unnamed], unit))
-        return tr(", ").join(parts)
+        return tr(", and ").join(parts)
 
     def _locate(self, places: Ints, unit: str) -> str:
         names, tree = self._landmarks

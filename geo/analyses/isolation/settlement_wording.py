@@ -14,6 +14,11 @@ from ...support.text import format_amount, format_percent
 _NAMED = 5
 
 
+def _format_chance(share: float, error: float) -> str:
+    """What was merely never or always seen is a bound."""
+    return format_share(share, error) if share in (0, 1) else format_chance_roughly(share)
+
+
 def describe_changes(rows: pd.DataFrame) -> list[str]:
     """Only changes beyond both sampling errors count, which is cautious on shared damage."""
     if "p_without" not in rows:
@@ -25,7 +30,9 @@ def describe_changes(rows: pd.DataFrame) -> list[str]:
 
     def name(row: int) -> str:
         chances = rows["p_without"][row], rows["p_cut_off"][row]
-        before, after = map(format_chance_roughly, chances)
+        before, after = map(
+            _format_chance, chances, (rows["before_err"][row], rows["cut_err"][row])
+        )
         if before == after:
             before, after = map(format_percent, chances)
         return tr(
@@ -45,7 +52,7 @@ def describe_settlements(rows: pd.DataFrame, expected: Floats, sites: Attachment
         share, error, size = (rows[key][row] for key in ("p_cut_off", "cut_err", "weight"))
         facts = {
             "name": rows["name"][row],
-            "chance": format_share(1, error) if share == 1 else format_chance_roughly(share),
+            "chance": _format_chance(share, error),
         }
         if size == 1 and not sites.weight_field:
             return tr("{name} (a chance of {chance})", **facts)

@@ -1,11 +1,15 @@
 """Step 4: the question, with its few real choices."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from qtpy.QtWidgets import QMenu, QToolButton
 
+from ....geo.analyses.retrofit import RetrofitOptions
+from ....geo.analyses.retrofit.buying import buys_sections
 from ....geo.options.base import OWN_GROUP
+from ....geo.support.errors import InputError
 from ....geo.support.language import tr
 from .. import dialogs
 from ..forms.form import ShortForm
@@ -44,6 +48,8 @@ def _word_budget(settings: Mapping[str, Any]) -> tuple[str, str]:
         "per km."
     )
     by_count = settings.get("buy") == "features"
+    with suppress(InputError):  # Running the analysis reports faulty settings.
+        by_count = not buys_sections(RetrofitOptions.read({**settings, "budget": 1}))
     return tr("Budget (number of features)") if by_count else tr("Budget (km)"), hint
 
 

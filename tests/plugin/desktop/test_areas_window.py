@@ -78,3 +78,13 @@ def test_proposals_are_accepted_one_by_one_and_a_frozen_plan_is_saved(
     assert plan(wards.result) == "WWWEEE"
     wards.press(control.freeze)
     assert wards.document.settings()["frozen"][0] == {"base": "West", "districts": list("abc")}
+
+
+def test_a_long_account_of_a_move_is_not_cut_off(wards):
+    tool = wards.tools.reassign
+    wards.take(tool)
+    usual = tool.report.height()
+    tool._tell(*["A line of the account."] * 9)
+    assert tool.report.height() >= 9 * tool.report.fontMetrics().height() > usual
+    tool.abandon()
+    assert tool.report.height() == usual

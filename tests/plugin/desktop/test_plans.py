@@ -7,6 +7,7 @@ from qtpy.QtGui import QColor
 from quakeline.geo.results.numbered_marks import lay_out_marks
 from quakeline.plugin.desktop.panels.attribute_table import TablePanel
 from quakeline.plugin.desktop.panels.plan_button import PlanButton
+from quakeline.plugin.desktop.steps.question_step import QuestionStep
 
 
 @pytest.fixture
@@ -56,3 +57,14 @@ def test_trying_the_plan_gives_its_benefit_and_leaves_the_plan_as_it_was(planned
         planned.document.turn_to(question)
         assert planned.result is plan
     assert len(planned.document.study.inputs) == 2
+
+
+def test_the_budget_shows_its_unit(based):
+    based.ask("retrofit", budget=2.5)
+    step = based.window.findChild(QuestionStep)
+    assert step.form.rows["budget"].label.text() == "Budget (km)"
+    assert "budget in money" in step.costs.text()
+    based.document.change({"cost_per_km": 40}, "")
+    assert step.form.rows["budget"].label.text() == "Budget (money)"
+    based.ask("isolation")
+    assert not step.costs.isVisible()
