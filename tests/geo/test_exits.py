@@ -127,7 +127,8 @@ def test_a_clipped_town_warns_and_with_exits_comes_close_to_the_whole(cut):
     truth, wrong, mended = (each.summary["expected_cut_off"] for each in (whole, clipped, joined))
     assert abs(mended - truth) < 0.5 * (wrong - truth)
     assert any("cut out of a larger network" in each for each in clipped.warnings)
-    assert not any("edge of the data" in each for each in whole.warnings + joined.warnings)
+    assert any("edge of the data" in each for each in clipped.grave_warnings)
+    assert not any("edge of the data" in each for each in whole.grave_warnings + joined.warnings)
 
 
 def test_exits_that_are_a_guess_say_so():

@@ -108,8 +108,15 @@ def test_schools_are_not_called_settlements_nor_junctions_nodes():
 
 
 def test_a_plan_tells_today_first():
-    plan = {"budget": 2.1, "buy": "sections", "skip_trials": True, "sources": BASES[:1]}
-    headline = ask("retrofit", (0.5, 1, 1, 0.99, 1), **plan).headline
+    plan = {"budget": 5.1, "buy": "sections", "skip_trials": True, "sources": BASES[:1]}
+    headline = analyse(
+        "retrofit",
+        make_network(["0 0,4000 0"]),
+        **plan,
+        demands=SCHOOLS,
+        fragility="road",
+        intensity="7",
+    ).headline
     assert re.fullmatch(
         r"Without strengthening, .+\. The plan strengthens \d sections? .+\. After that, at least 19 "
         r"earthquakes in 20 cut nothing off\.",

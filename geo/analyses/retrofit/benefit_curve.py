@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from ....reliability.retrofit.planning import BenefitCurve, Retrofit
-from ....reliability.retrofit.retrofit_problem import Problem
 from ...results.charts import Curves, Series
 from ...results.result import Layer, MapView, Result, Sheet, summarise
 from ...results.styles import style_ranks
@@ -39,9 +38,7 @@ def add_comparison(
             weakest=objective.show(retrofit.weakest.final.gain),
         )
     )
-    _add_curves(
-        result, lookup.problem, {"plan": (tr("This plan"), retrofit.chosen), **rules}, objective
-    )
+    _add_curves(result, lookup, {"plan": (tr("This plan"), retrofit.chosen), **rules}, objective)
 
 
 def _add_rule_layer(
@@ -55,13 +52,13 @@ def _add_rule_layer(
 
 def _add_curves(
     result: Result,
-    problem: Problem,
+    lookup: CandidateLookup,
     curves: dict[str, tuple[str, BenefitCurve]],
     objective: Objective,
 ) -> None:
     series, tables = [], {}
     for key, (label, curve) in curves.items():
-        spent = [problem.price(curve.plan[:length]) for length in curve.evaluations]
+        spent = [lookup.problem.price(curve.plan[:length]) for length in curve.evaluations]
         gains = [evaluation.gain for evaluation in curve.evaluations.values()]
         benefit, error, low, high = np.array([(g.value, g.error, g.low, g.high) for g in gains]).T
         series.append(
@@ -84,6 +81,7 @@ def _add_curves(
     caption = tr("Each list is bought from the top down.")
     if not result.exact:
         caption += " " + tr("The band is a 95 % interval.")
+    axis = tr("Budget (km)") if lookup.candidates.cost_is_length else tr("Budget")
     result.charts.append(
-        Curves("curve", title, tr("Budget"), tr(objective.benefit), series, caption=caption)
+        Curves("curve", title, axis, tr(objective.benefit), series, caption=caption)
     )

@@ -84,7 +84,7 @@ def add_protected(result: Result, protected: Protected) -> None:
         return
     title = tr("Places that the plan protects")
     features = result.projection.make_features(protected.points, {"name": protected.names})
-    style = Plain(Swatch(title, _COLOUR, 2.6))
+    style = Plain(Swatch(title, _COLOUR, 2.0))
     labels, names = {"name": tr("Name")}, list(protected.names)
     result.layers.append(Layer("protected", title, features, style, "star", labels, names))
     if known := [name for name in dict.fromkeys(names) if not is_code(name)]:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import shapely
 from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 
@@ -18,7 +19,7 @@ from ..area_moves import find_areas, make_move
 from ..background_worker import explaining_compiler
 from ..look import ACCENT
 from ..map.drawing import paint_points, paint_polygons
-from ..map.viewport import Viewport
+from ..map.viewport import Viewport, bounds_of
 from ..widgets import (
     Choice,
     in_column,
@@ -26,6 +27,7 @@ from ..widgets import (
     make_button,
     make_caption,
     make_label,
+    settle_layouts,
 )
 from .tool import Context, LassoTool
 
@@ -106,9 +108,18 @@ class ReassignTool(LassoTool):
             return
         warning = tr(
             "To keep each area in one piece, these (in red) would go too: {places}.",
-            places=name_moved(problem, preview.followers, limit=5),
+            places=name_moved(problem, preview.followers, limit=3),
         )
         self._tell(warning, *lines)
+        self._bring_into_sight(problem.shapes_of(np.append(preview.chosen, preview.followers)))
+
+    def _bring_into_sight(self, shapes: np.ndarray) -> None:
+        """A long text takes room from the map, perhaps just where the move is."""
+        settle_layouts()
+        view, xy = self.canvas.view, shapely.get_coordinates(shapely.centroid(shapes))
+        pixels = view.to_pixels(xy)
+        if ((pixels < 0) | (pixels > (view.width, view.height))).any():
+            self.canvas.zoom_to(bounds_of(shapely.get_coordinates(shapes)))
 
     def _accept(self) -> None:
         if (preview := self._shown) and (areas := find_areas(self.workbench)):

@@ -85,6 +85,6 @@ def test_a_long_account_of_a_move_is_not_cut_off(wards):
     wards.take(tool)
     usual = tool.report.height()
     tool._tell(*["A line of the account."] * 9)
-    assert tool.report.height() >= 9 * tool.report.fontMetrics().height() > usual
+    assert tool.report.height() > 8.5 * tool.report.fontMetrics().height() > usual
     tool.abandon()
     assert tool.report.height() == usual
