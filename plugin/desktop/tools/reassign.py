@@ -2,8 +2,9 @@
 
 from functools import partial
 
+import numpy as np
 import shapely
-from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap
+from qtpy.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 
 from ....geo.analyses.areas.area_figures import Figures, describe, describe_count
 from ....geo.analyses.areas.area_wording import NEGLIGIBLE
@@ -18,15 +19,15 @@ from ..area_moves import find_areas, make_move
 from ..background_worker import explaining_compiler
 from ..look import ACCENT
 from ..map.drawing import paint_points, paint_polygons
-from ..map.viewport import Viewport
+from ..map.viewport import Viewport, bounds_of
 from ..widgets import (
     Choice,
-    as_tip,
     in_column,
     in_row,
     make_button,
     make_caption,
     make_label,
+    settle_layouts,
 )
 from .tool import Context, LassoTool
 
@@ -40,6 +41,7 @@ class ReassignTool(LassoTool):
         super().__init__(context)
         self._shown: Preview | None = None
         self.bases, self.report = Choice(14), make_caption(5)
+        self._usual_height = self.report.minimumHeight()
         self.confirm = make_button(tr("Move them all"), self._accept, "main")
         self.cancel = make_button(tr("Cancel"), self.abandon)
         title = make_label(tr("Give to"), wrap=False)
@@ -80,6 +82,11 @@ class ReassignTool(LassoTool):
                     paint_points(painter, pixels, Swatch("", colour), "circle")
         super().paint_on_map(painter, view)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit_report()
+
     def _preview(self, areas: Areas, units: Ints) -> None:
         if self.workbench.running.busy:
             self.messages.show_news(
@@ -101,9 +108,18 @@ class ReassignTool(LassoTool):
             return
         warning = tr(
             "To keep each area in one piece, these (in red) would go too: {places}.",
-            places=name_moved(problem, preview.followers, limit=5),
+            places=name_moved(problem, preview.followers, limit=3),
         )
         self._tell(warning, *lines)
+        self._bring_into_sight(problem.shapes_of(np.append(preview.chosen, preview.followers)))
+
+    def _bring_into_sight(self, shapes: np.ndarray) -> None:
+        """A long text takes room from the map, perhaps just where the move is."""
+        settle_layouts()
+        view, xy = self.canvas.view, shapely.get_coordinates(shapely.centroid(shapes))
+        pixels = view.to_pixels(xy)
+        if ((pixels < 0) | (pixels > (view.width, view.height))).any():
+            self.canvas.zoom_to(bounds_of(shapely.get_coordinates(shapes)))
 
     def _accept(self) -> None:
         if (preview := self._shown) and (areas := find_areas(self.workbench)):
@@ -118,7 +134,13 @@ class ReassignTool(LassoTool):
 
     def _tell(self, *lines: str) -> None:
         self.report.setText("\n".join(lines))
-        self.report.setToolTip(as_tip(self.report.text()))  # A narrow window cuts the text short.
+        self._fit_report()
+
+    def _fit_report(self) -> None:
+        """The map gives way only to a text that would otherwise be cut off."""
+        self.report.setMinimumHeight(0)  # A label never asks for less than its minimum.
+        needed = self.report.heightForWidth(self.report.width())
+        self.report.setFixedHeight(max(self._usual_height, needed))
 
     def _show(self, preview: Preview | None) -> None:
         self._shown = preview
