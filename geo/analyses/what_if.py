@@ -18,7 +18,7 @@ from ..support.notes import name_some
 
 _KINDS = {
     "close": (later("Closed in this trial"), "#000000"),
-    "strengthen": (later("Strengthened in this trial"), PALETTE[2]),
+    "strengthen": (later("Strengthened in this trial"), PALETTE[0]),
     "set_survival": (later("Given another survival in this trial"), PALETTE[4]),
 }
 _MOST_NAMED = 6

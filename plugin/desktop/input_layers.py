@@ -45,7 +45,7 @@ def edit_layers(network: Network, settings: Settings) -> list[Layer]:
     if not len(links := np.flatnonzero(change != "")):
         return []
     title, labels = tr("My changes"), {name: tr(label) for name, label in _EDITS.items()}
-    colours = (PALETTE[2], "#000000", PALETTE[4])
+    colours = (PALETTE[0], "#000000", PALETTE[4])
     style = style_categories("change", title, labels, colours=colours, weight=2.6)
     features = network.keep_links(links).link_frame(change=change[links]).assign(link=links)
     return [Layer(EDITS, title, features, style)]

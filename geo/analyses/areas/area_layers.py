@@ -78,11 +78,11 @@ def add_area_layers(
     ]
     named: tuple[str, ...] = ()
     if demands := inputs.demands:
-        places["weight"] = inputs.population.weight
         own = {name: values[junctions.stop :][: len(demands)] for name, values in places.items()}
         if are_named_things(demands):
             named = ("demands",)
-            result.sheets.insert(1, list_places(problem, owner, own))
+            weight = inputs.population.weight[junctions.stop :][: len(demands)]
+            result.sheets.insert(1, list_places(problem, owner, own | {"weight": weight}))
         result.layers.append(
             Layer(
                 "demands",
