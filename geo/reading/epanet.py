@@ -16,6 +16,7 @@ from ..support import limits
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import SLIGHT, Notes, name_some
+from .epanet_demands import read_demands
 from .epanet_syntax import Record, Sections, read_sections
 
 SUFFIX = ".inp"
@@ -113,7 +114,7 @@ class _Link:
 
 
 def read_epanet(path: Path, notes: Notes, *, encoding: str | None = None) -> WaterModel:
-    """Read the layout and base demands. Hydraulics, patterns and controls are the toolkit's to read."""
+    """Read the layout and the demands. Hydraulics and controls are the toolkit's to read."""
     sections, text = read_sections(path, notes, encoding=encoding)
     links = [
         _Link.read(kind, each) for name, kind in _LINK_SECTIONS.items() for each in sections[name]
@@ -139,8 +140,19 @@ def read_epanet(path: Path, notes: Notes, *, encoding: str | None = None) -> Wat
 
     kinds = ["junction"] * len(sections["JUNCTIONS"]) + [_classify_store(each) for each in stores]
     node_table = pd.DataFrame({"id": list(node_row), "type": kinds})
-    demand, layout_only = _read_demands(sections, node_row, path.name, notes), Notes()
+    (base, demand), layout_only = read_demands(sections, node_row, path.name, notes), Notes()
     node_table[DEMAND_FIELD] = demand.clip(0) * _FLOWS[unit]
+    node_table["base_m3d"] = base.clip(0) * _FLOWS[unit]
+    if not np.allclose(base, demand):
+        layout_only.assume(
+            tr(
+                "{file}: each demand is its mean over its pattern. They add up to {mean:,.0f} m³ a "
+                "day, and the base demands alone to {base:,.0f}.",
+                file=path.name,
+                mean=node_table[DEMAND_FIELD].sum(),
+                base=node_table["base_m3d"].sum(),
+            )
+        )
     _apply_status(sections["STATUS"], links, link_row, notes)
     link_table = pd.DataFrame([link.describe(is_metric=unit in _SI_FLOWS) for link in links])
     _warn_of_missing_sizes(sections, path.name, notes)
@@ -186,32 +198,6 @@ def _index(records: list[Record]) -> dict[str, int]:
 def _classify_store(record: Record) -> str:
     """Under either heading, what has a diameter is a tank, and what has none is a reservoir."""
     return "tank" if record.number(5, default=0) else "reservoir"
-
-
-def _read_demands(sections: Sections, node_row: dict[str, int], file: str, notes: Notes) -> Floats:
-    """Entries under [DEMANDS] add up, and replace the demand given under [JUNCTIONS]."""
-    junctions = sections["JUNCTIONS"]
-    multipliers = {
-        record.line: record.number(2, low=0)
-        for record in sections["OPTIONS"]
-        if record.keyword(0, "DEMA") and len(record.words) > 2 and not record.keyword(1, "MODEL")
-    }
-    listed: defaultdict[int, float] = defaultdict(float)
-    for record in sections["DEMANDS"]:
-        if record.keyword(0, "MULT") and record.words[0] not in node_row:  # Up to version 2.2.
-            multipliers[record.line] = record.number(1, low=0)
-        else:
-            listed[record.node(0, node_row)] += record.number(1)
-    demand = np.zeros(len(node_row))
-    demand[: len(junctions)] = [
-        listed.get(row, record.number(2, default=0)) for row, record in enumerate(junctions)
-    ]
-    if multipliers and (factor := multipliers[max(multipliers)]) != 1:
-        demand *= factor
-        notes.assume(
-            tr("{file}: demands include its multiplier of {factor:g}.", file=file, factor=factor)
-        )
-    return demand
 
 
 def _apply_status(

@@ -69,15 +69,22 @@ def generate(seed):
         [spell("demand"), spell(rng.choice(["multiplier", "mult", "factor"])), number()],
         [spell("demand"), spell("model"), "PDA"],
         [spell("pressure"), "exponent", "0.5"],
+        [spell("pattern"), rng.choice(["day", "Day", "none"])],
     ]
+    patterns = ["day", "Day", *rng.choice([[], ["1"]])]
+
+    def demand():
+        return [number(), *rng.choice([[], [rng.choice(patterns)]])]
+
     sections = [
-        ("JUNCTIONS", [[name, "0", *rng.choice([[], [number()]])] for name in junctions]),
+        ("JUNCTIONS", [[name, "0", *rng.choice([[], demand()])] for name in junctions]),
+        ("PATTERNS", [[name, number(), number()] for name in [*patterns, "day"]]),
         ("RESERVOIRS", [store("R")]),
         ("TANKS", [store("T")]),
         *rng.sample(list(links.items()), 3),
         ("PIPES", [[f"to_{name}", "R", name, "9", "9", "100"] for name in [*junctions, "T"]]),
         ("STATUS", [status() for _ in range(rng.randrange(7))]),
-        ("DEMANDS", [[rng.choice([*junctions, "T"]), number()] for _ in range(rng.randrange(9))]),
+        ("DEMANDS", [[rng.choice([*junctions, "T"]), *demand()] for _ in range(rng.randrange(9))]),
         ("COORDINATES", [[name, number(), number()] for name in [*junctions, "gone"]]),
         ("END", []),
         ("STATUS", [[names[7], "closed"]]),
@@ -95,9 +102,17 @@ def generate(seed):
 def describe_nodes(toolkit):
     kinds = {EN.EN_JUNCTION: "junction", EN.EN_RESERVOIR: "reservoir", EN.EN_TANK: "tank"}
     multiplier = toolkit.getoption(EN.EN_DEMANDMULT)
+
+    def average(pattern):
+        pattern = pattern or int(toolkit.getoption(EN.EN_DEMANDPATTERN))
+        return toolkit.getaveragepatternvalue(pattern) if pattern else 1
+
     for node in range(1, toolkit.getcount(EN.EN_NODECOUNT) + 1):
         entries = range(1, toolkit.getnumdemands(node) + 1)
-        demand = multiplier * sum(toolkit.getbasedemand(node, entry) for entry in entries)
+        demand = multiplier * sum(
+            toolkit.getbasedemand(node, entry) * average(toolkit.getdemandpattern(node, entry))
+            for entry in entries
+        )
         yield toolkit.getnodeid(node), (kinds[toolkit.getnodetype(node)], demand)
 
 
