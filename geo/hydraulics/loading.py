@@ -11,7 +11,7 @@ from ..damage.mode_list import list_modes
 from ..network.model import Network
 from ..options.base import OptionError
 from ..options.water_options import HydraulicOptions
-from ..reading.epanet import WaterModel
+from ..reading.epanet import DEMAND_FIELD, WaterModel
 from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import DECISIVE, UNKNOWN, Notes, name_some
@@ -25,7 +25,7 @@ _QUIET_HOUR = 0.8
 """Below this share of the day's mean demand, an hour flatters the network."""
 _USUAL_BREAK_SHARE = 0.2
 """That of Hazus, for damage by shaking."""
-_SHORT = 0.001
+_SHORT = _SAME_DEMAND = 0.001
 _PSI_A_METRE = 0.4333 / 0.3048
 
 
@@ -122,7 +122,7 @@ def state_leaks(options: HydraulicOptions, notes: Notes) -> None:
         notes.warn(
             tr(
                 "The sizes of leaks are unconfirmed, and can move the answer by ten points. Compare "
-                "--leak-model giraffe with wntr."
+                "--leak-model giraffe with --leak-model wntr."
             ),
             impact=2 * UNKNOWN,
         )
@@ -148,6 +148,21 @@ def state_unsolved(unsolved: int, retried: int, states: int, notes: Notes) -> No
             ),
             impact=unsolved / states,
         )
+
+
+def compare_with_mean(network: Network, system: WaterSystem, hour: float) -> list[str]:
+    """A sentence, if the demand that is solved is not the one that connectivity counts."""
+    mean = require_model(network).nodes[DEMAND_FIELD].sum()
+    if np.isclose(system.demand_m3d, mean, rtol=_SAME_DEMAND):
+        return []
+    sentence = tr(
+        "The demand at hour {hour:g} is {demand:,.0f} m³ a day. Its mean over the model's patterns "
+        "is {mean:,.0f}, and that is what isolation and restoration count.",
+        hour=hour,
+        demand=system.demand_m3d,
+        mean=mean,
+    )
+    return [sentence]
 
 
 def _check(answer: Description | Refusal, model: WaterModel, file: str) -> Description:

@@ -48,6 +48,10 @@ class WaterSystem:
     """Of each junction, in m³/s. Negative for an inflow."""
     required_m: float
 
+    @property
+    def demand_m3d(self) -> float:
+        return float(86_400 * self.demand.clip(0).sum())
+
     @cached_property
     def share(self) -> Floats:
         """Each node's share of the demand."""

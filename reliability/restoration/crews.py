@@ -55,6 +55,8 @@ def order_repairs(problem: Problem, batch: Batch, priority: Priority, distance: 
     """The repairs, state by state and most urgent first. Those that rejoin nobody go by distance."""
     keys = [_measure_repairs(problem, batch, distance)]
     if priority != "upstream":
+        if problem.link_bore is not None:
+            keys.append(-np.append(problem.link_bore, np.inf).take(batch.element, mode="clip"))
         worth = problem.share + _SITE_WORTH * problem.comes_first * (priority == "sites")
         zone = batch.zones.of_node[:, problem.supply.demands].ravel()
         gain = np.bincount(zone, np.tile(worth, batch.size), len(batch.zones)).astype(float)
@@ -72,7 +74,7 @@ def start_repairs(batch: Batch, order: Ints, crews: int) -> Floats:
 def schedule_isolation(
     batch: Batch, start: Floats, crews: int | None, days: float
 ) -> tuple[Floats, Floats]:
-    """For each repair: the day on which its damage is isolated, and that on which all of it is.
+    """The day on which each repair's damage is isolated, and that on which each state's all is.
 
     Crews go round in the order of the repairs. Without a number of crews, all is isolated at once.
     """
@@ -82,7 +84,7 @@ def schedule_isolation(
     isolated = (turn // (crews or len(order) + 1) + 1) * days
     last = np.zeros(batch.size)
     np.maximum.at(last, batch.state, isolated)
-    return isolated.astype(float), last[batch.state]
+    return isolated.astype(float), last
 
 
 def _rank_by_gain(batch: Batch, gain: Floats) -> Floats:

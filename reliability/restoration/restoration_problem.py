@@ -54,6 +54,10 @@ class Problem:
     """Added to a link's mean for each break after its first, where a link is one repair."""
     by_breaks: Bools | bool = False
     """The links on which each break is a repair of its own."""
+    isolation_days: float = 0.0
+    """The time to shut off one damaged spot. No repair starts until all are shut off."""
+    link_bore: Floats | None = None
+    """Where capacity matters: of the repairs that rejoin nobody, the widest pipes' come first."""
 
     @cached_property
     def piece_damage(self) -> Damage:

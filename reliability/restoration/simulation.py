@@ -16,7 +16,7 @@ from ..estimates import Bounds, ColumnMeans, Estimate, share_error
 from ..progress import Progress
 from .accumulators import CurveTally, TimesTally, find_days_to
 from .batch import Batch, count_values, draw_batch
-from .crews import measure_from_sources, order_repairs, start_repairs
+from .crews import measure_from_sources, order_repairs, schedule_isolation, start_repairs
 from .doubt import Doubt, Waiting
 from .restoration_problem import Plan, Priority, Problem
 from .restoration_result import (
@@ -159,11 +159,14 @@ def play(
                 orders[plan.priority] = order_repairs(problem, batch, plan.priority, distance)
             start = start_repairs(batch, orders[plan.priority], plan.crews)
         supplied = batch.zones.spread_supply(batch.days, start)
-        rejoin = supplied.arrival[batch.zones.of_node]
+        rejoin, start = supplied.arrival[batch.zones.of_node], supplied.start
+        if problem.isolation_days:
+            delay = schedule_isolation(batch, start, plan.crews, problem.isolation_days)[1]
+            rejoin, start = rejoin + delay[:, None] * (rejoin > 0), start + delay[batch.state]
         service = rejoin[:, problem.supply.demands]
         if batch.local_days is not None:
             service += batch.local_days
-        yield SimulatedBatch(rejoin, service, supplied.start)
+        yield SimulatedBatch(rejoin, service, start)
 
 
 def _play_chunk(

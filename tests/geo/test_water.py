@@ -318,3 +318,16 @@ def test_connectivity_points_here_and_water_drops_what_holds_only_for_it(tmp_pat
     assert "both ways" in str(connectivity.assumptions)
     assert "both ways" not in str(delivery.assumptions)
     assert "water analysis" not in str(delivery.warnings)
+
+
+def test_without_named_places_the_junctions_are_listed_by_the_water_that_they_miss(tmp_path):
+    result = water(write_line(tmp_path / "net.inp"), **ONLY_B, damaged_pipes="shut")
+    places = result.to_dataframe("places")
+    assert places["name"].tolist() == ["B", "A"]
+    assert places["short_m3d"].tolist() == pytest.approx([30 * 86.4, 0], rel=1e-4)
+
+
+def test_the_hours_demand_is_set_beside_the_mean_that_connectivity_counts(tmp_path):
+    path = write_line(tmp_path / "net.inp", junctions="A 0 10|B 0 1 big", patterns="big 10 50")
+    assert analyse("isolation", path, survival=1).summary["total_demand"] == pytest.approx(3456)
+    assert any("1,728" in each and "3,456" in each for each in water(path, survival=1).sentences)

@@ -11,14 +11,16 @@ from ....reliability.split import split_links
 from ....reliability.supply import Supply
 from ....reliability.valves.valved_supply import shut_by_valves
 from ...damage.survival import load_damage
+from ...hydraulics.loading import require_model
 from ...network.model import Network
 from ...options.base import OptionError
 from ...options.kinds import describe_range
+from ...reading.epanet import DEMAND_FIELD
 from ...reading.table import Table
 from ...sites.attachment import Attachment, attach_sites, warn_of_unservable
 from ...sites.placement import Sites, locate_sites
 from ...support.language import tr
-from ...support.notes import DECISIVE, SLIGHT, Notes, name_some
+from ...support.notes import DECISIVE, GRAVE, SLIGHT, UNKNOWN, Notes, name_some
 from . import LONGEST_DAYS, USUAL_VARIATION, RestorationOptions
 from .repair_counting import find_links_with_breaks, state_what_is_one_repair
 
@@ -37,6 +39,8 @@ class RestorationInputs:
     @property
     def loss_unit(self) -> str:
         """What weight times days without service counts."""
+        if self.sites.weight_field == DEMAND_FIELD:
+            return tr("m³")
         return tr("person-days") if self.sites.counts_people else tr("demand-days")
 
     def per_demand(self, values: Floats) -> Floats:
@@ -53,7 +57,7 @@ class RestorationInputs:
 
 
 def load_inputs(network: Network, options: RestorationOptions, notes: Notes) -> RestorationInputs:
-    sites = attach_sites(network, options, notes)
+    sites = attach_sites(_drain_tanks(network, options, notes), options, notes)
     if sites.sources is None:
         raise OptionError("sources", tr("Service comes back from the sources. Give at least one."))
     warn_of_unservable(network, sites, notes)
@@ -85,9 +89,39 @@ def load_inputs(network: Network, options: RestorationOptions, notes: Notes) -> 
         law=RepairDistribution(options.repair_distribution, options.repair_variation),
         days_per_break=options.days_per_break,
         by_breaks=find_links_with_breaks(network, options),
+        isolation_days=options.isolation_hours / 24 * options.delivered_water,
+        link_bore=_read_bores(network) if options.delivered_water else None,
     )
     _state_assumptions(network, problem, options, notes)
     return RestorationInputs(network, sites, priority_sites, kept, problem)
+
+
+def _drain_tanks(network: Network, options: RestorationOptions, notes: Notes) -> Network:
+    """An empty tank is no source. Crews that took it for one would leave the trunk mains to the last."""
+    model = network.water_model
+    if model is None or options.sources or options.only_sources:
+        return network
+    kinds = model.nodes["type"].to_numpy()
+    if "tank" not in kinds:
+        return network
+    if not (options.delivered_water and options.tanks == "drained"):
+        notes.warn(
+            tr(
+                "The tanks count as sources that never run dry, though they hold water for hours or "
+                "days. The mains that fill them therefore seem less urgent than they are."
+            ),
+            impact=GRAVE if "reservoir" in kinds else UNKNOWN,
+        )
+        return network
+    if "reservoir" not in kinds:
+        problem = tr("This model has no reservoir, so only its tanks give water. Keep them full.")
+        raise OptionError("tanks", problem)
+    return replace(network, source_nodes=np.flatnonzero(kinds == "reservoir"))
+
+
+def _read_bores(network: Network) -> Floats:
+    """A pump has none, and is as urgent as the widest main."""
+    return require_model(network).links["diam_mm"].fillna(np.inf).to_numpy()[network.feature]
 
 
 def _read_amounts(

@@ -18,6 +18,9 @@ from ...support.notes import Notes
 from .restoration_inputs import RestorationInputs
 
 _MOST_ROWS = 100
+_DAY_BREAKS = (0.1, 1, 3, 7, 30)
+"""The same on every map, so that two plans can be compared by their colours."""
+_RARE = 0.01
 
 
 def add_places(
@@ -40,7 +43,7 @@ def add_places(
     }
 
     title = tr("Expected days without service")
-    style = _style_days("days_out", title, service.mean)
+    style = _style_days("days_out", title)
     columns = {name: inputs.per_demand(values) for name, values in waits.items()}
     columns["weight"] = sites.supply.weight
     if sites.demands:
@@ -63,7 +66,7 @@ def add_places(
 
     columns, count = rejoining | _describe_days(rejoin, days), network.graph.node_count
     features = network.node_frame(**{name: values[:count] for name, values in columns.items()})
-    style = _style_days("rejoin_day", tr("Expected days until rejoined"), rejoin.mean)
+    style = _style_days("rejoin_day", tr("Expected days until rejoined"))
     result.layers += [Layer("nodes", tr("Nodes"), features, style, "dot"), plain_links(network)]
     if sites.sources:
         result.layers.append(source_layer(network, sites.sources))
@@ -80,9 +83,16 @@ def _describe_days(times: Times, days: Sequence[float]) -> dict[str, Floats]:
     return columns
 
 
-def _style_days(field: str, title: str, days: Floats) -> Ranges:
-    missing = tr("cut off even without damage")
-    return style_ranges(field, title, choose_breaks(float(np.nanmax(days))), missing=missing)
+def _style_days(field: str, title: str) -> Ranges:
+    return style_ranges(field, title, _DAY_BREAKS, missing=tr("cut off even without damage"))
+
+
+def _rank(starts: Starts, samples: int) -> Floats:
+    """By the mean starting day, but the rarely damaged last: one sample can put any link at day 0."""
+    chance = starts.repaired / samples
+    is_rare = chance < min(_RARE, chance.max() / 10)
+    day = starts.mean.round(9)
+    return rankdata(day + is_rare * (np.nanmax(day) + 1), method="min", nan_policy="omit")
 
 
 def add_order(result: Result, network: Network, starts: Starts, samples: int, notes: Notes) -> None:
@@ -91,11 +101,11 @@ def add_order(result: Result, network: Network, starts: Starts, samples: int, no
         return
     notes.assume(
         tr(
-            "The repair order is an average over the samples, so the rank of a rarely damaged link is "
-            "rough: see its standard error."
+            "The repair order is an average over the samples. Links that rarely need repair are "
+            "ranked after all the others, however urgent they would be."
         )
     )
-    rank = rankdata(starts.mean.round(9), method="min", nan_policy="omit")
+    rank = _rank(starts, samples)
     columns = {
         "rank": rank,
         "start_day": starts.mean,
@@ -106,7 +116,7 @@ def add_order(result: Result, network: Network, starts: Starts, samples: int, no
     title = tr("Repair order")
     breaks = [each for each in choose_breaks(np.nanmax(rank)) if each >= 1] or [1]
     style = style_ranges("rank", tr("Rank (1 is repaired first)"), breaks, low_is_bad=True)
-    # Of equal ranks, the likeliest repair leads: one sample can put any link at day 0.
+    # Of equal ranks, the likeliest repair leads.
     order = np.lexsort((-starts.repaired, rank))[: np.count_nonzero(starts.repaired)]
     link_count = network.graph.link_count
     links, nodes = order[order < link_count], order[order >= link_count] - link_count

@@ -1,7 +1,7 @@
 """How restoration differs from one earthquake to another."""
 
 from ....reliability.restoration.restoration_problem import Plan
-from ....reliability.restoration.restoration_result import MOSTLY_BACK
+from ....reliability.restoration.restoration_result import MOSTLY_BACK, SAME_SHARE
 from ....reliability.restoration.simulation import Simulation
 from ...results.ranges import LossRange, add_exceedance, round_known
 from ...results.rare_losses import describe_unseen, note_rare_losses
@@ -51,7 +51,8 @@ def _describe_rare_losses(
     losses, total = simulation.without_service, inputs.problem.supply.weight.sum()
     mean, unit = simulation.first_loss.scaled(total), inputs.sites.unit
     note_rare_losses(losses, mean, unit, result.notes)
-    if unseen := describe_unseen(losses, mean, unit):
+    can_be_worse = mean.value < total * (1 - SAME_SHARE)
+    if can_be_worse and (unseen := describe_unseen(losses, mean, unit)):
         result.headline += " " + unseen
 
 

@@ -92,7 +92,7 @@ def run(network: Network, options: RestorationOptions, notes: Notes, progress: P
         add_crew_sizing(result, sizing, options, notes)
     result.detail = Playback(result.layer("demands"), inputs, restoration)
     if options.delivered_water:
-        add_delivered_water(result, inputs, plans[0], options, notes, progress)
+        add_delivered_water(result, inputs, plans[0], simulation, options, notes, progress)
     if simulation.is_exact:
         return result
     result.sentences.append(
@@ -111,7 +111,7 @@ def _calculate(
     problem: Problem, plan: Plan, options: RestorationOptions, notes: Notes, progress: Progress
 ) -> RestorationResult | None:
     """The result without sampling, where Hoshiya's formulas hold."""
-    if plan.strategy == "crews" or problem.days_per_break:
+    if plan.strategy == "crews" or problem.days_per_break or problem.isolation_days:
         return None
     tree = find_tree(problem, sequential=plan.strategy == "sequential")
     if tree is None:

@@ -7,7 +7,13 @@ from ....reliability.progress import Progress
 from ....reliability.split import split_links
 from ....reliability.supply import Supply
 from ...damage.survival import load_damage
-from ...hydraulics.loading import open_system, require_model, state_leaks, state_unsolved
+from ...hydraulics.loading import (
+    compare_with_mean,
+    open_system,
+    require_model,
+    state_leaks,
+    state_unsolved,
+)
 from ...hydraulics.water_system import WaterSystem
 from ...network.model import Network
 from ...results.formatting import format_figure, format_share
@@ -21,7 +27,7 @@ from ...support.text import format_percent
 from ..valve_report import add_valves
 from . import WaterOptions
 from .sampling import Tally, sample_delivery
-from .water_layers import add_layers, add_places, locate_places
+from .water_layers import add_layers, add_places, list_junctions, locate_places
 
 _DAY_S = 86_400
 
@@ -52,9 +58,11 @@ def run(network: Network, options: WaterOptions, notes: Notes, progress: Progres
     add_layers(result, network, system, tally, damage)
     if places:
         add_places(result, network, system, tally, places)
+    else:
+        list_junctions(result, network, system, tally)
     if segments:
         whole = split_links(network.graph, np.empty(0, dtype=np.int64), np.empty(0))[0]
-        weight = system.share * result.summary["demand_m3d"]
+        weight = system.share * system.demand_m3d
         supply = Supply(whole, system.sources, np.arange(len(weight)), weight)
         add_valves(result, network, segments, damage, supply, tr("m³ a day"), options, progress)
     if not tally.is_certain:
@@ -91,7 +99,6 @@ def _report(network: Network, system: WaterSystem, tally: Tally, options: WaterO
         headline = tr(
             "{delivered} of the demand is delivered, and {connected} is connected.", **shares
         )
-    demand_m3d = _DAY_S * system.demand.clip(0).sum()
     lost = tally.lost_m3s and tally.lost_m3s.scaled(_DAY_S)
     summary = {
         **summarise("delivered", delivered),
@@ -99,7 +106,7 @@ def _report(network: Network, system: WaterSystem, tally: Tally, options: WaterO
         **summarise("connected", tally.connected),
         **summarise("lost_m3d", lost or Estimate.exactly(np.nan)),
         "delivered_undamaged": system.undamaged.delivered,
-        "demand_m3d": demand_m3d,
+        "demand_m3d": system.demand_m3d,
         "hour": options.hour,
         "tanks": options.tanks,
         "damaged_pipes": "shut" if options.is_shut else "leaking",
@@ -108,7 +115,7 @@ def _report(network: Network, system: WaterSystem, tally: Tally, options: WaterO
         "retried": tally.retried,
     }
     result = Result(network.projection, headline, tally.is_certain and not tally.unsolved, summary)
-    facts = {"hour": options.hour, "demand": demand_m3d}
+    facts = {"hour": options.hour, "demand": system.demand_m3d}
     result.sentences.append(
         tr("That is of {demand:,.0f} m³ a day, at hour {hour:g}, with the tanks drained.", **facts)
         if options.tanks == "drained"
@@ -117,6 +124,7 @@ def _report(network: Network, system: WaterSystem, tally: Tally, options: WaterO
             **facts,
         )
     )
+    result.sentences += compare_with_mean(network, system, options.hour)
     if lost and tally.can_leak:
         result.sentences.append(
             tr(

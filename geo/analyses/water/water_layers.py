@@ -8,18 +8,20 @@ from ....reliability.estimates import share_error
 from ...hydraulics.water_system import WaterSystem
 from ...network.model import Network
 from ...results.formatting import format_share
+from ...results.naming import name_nodes
 from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import source_layer
 from ...results.styles import style_ranges, style_risk
 from ...sites.placement import Sites, locate_sites, place_at_nodes
 from ...support.language import tr
-from ...support.notes import Notes
+from ...support.notes import Notes, name_some
 from . import WaterOptions
 from .sampling import Tally
 
 _PRESSURE_STEPS = (0.25, 0.5, 1, 1.5, 2)
 """Times the pressure for full demand."""
-_MOST_NAMED = 12
+_MOST_NAMED, _MOST_TOLD = 12, 5
+_LEADING = ("delivered", "deliv_err", "p_low", "low_err", "p_dry", "dry_err")
 
 
 def _label_fields() -> dict[str, str]:
@@ -94,6 +96,32 @@ def add_layers(
     ]
 
 
+def list_junctions(result: Result, network: Network, system: WaterSystem, tally: Tally) -> None:
+    """Where no places are named, the model's own customers, by the water that they go without."""
+    figures, need = _list_figures(system, tally), 86_400 * system.demand.clip(0)
+    short, headings = need * (1 - figures["delivered"]), result.layer("junctions").headings
+    order = np.argsort(-short.round(9), kind="stable")
+    order = order[need[order] > 0]
+    names = name_nodes(network, order)
+    columns = {
+        "need_m3d": (headings["need_m3d"], need),
+        "short_m3d": (tr("Not delivered (m³ a day)"), short),
+        "short_err": (tr("Standard error"), need * figures["deliv_err"]),
+        **{name: (headings[name], figures[name]) for name in _LEADING},
+    }
+    table = {key: (heading, values[order]) for key, (heading, values) in columns.items()}
+    title = tr("Junctions, by the water that they go without")
+    result.sheets.insert(0, Sheet.of("places", title, {"name": (tr("Name"), names), **table}))
+    if len(worst := names[short[order] > 0][:_MOST_TOLD]):
+        result.sentences.append(
+            tr(
+                "The junctions that go without the most water are {names}. To list hospitals or "
+                "shelters instead, give them as places to report.",
+                names=name_some(worst),
+            )
+        )
+
+
 def locate_places(network: Network, options: WaterOptions, notes: Notes) -> Sites | None:
     if not options.demands:
         options.warn_of_unused({"demand_name", "only_demands", "attach_distance"}, notes)
@@ -129,8 +157,7 @@ def add_places(
     result.layers.append(Layer("demands", tr("Places"), features, style, "square", labels, names))
 
     headings = result.layer("demands").headings
-    leading = ("delivered", "deliv_err", "p_low", "low_err", "p_dry", "dry_err")
-    columns = {name: (headings[name], figures[name]) for name in (*leading, *figures)}
+    columns = {name: (headings[name], figures[name]) for name in (*_LEADING, *figures)}
     table = {"name": (tr("Name"), places.names), **columns}
     result.sheets.insert(0, Sheet.of("places", tr("Supply to each place"), table))
     result.summary["places"] = [
