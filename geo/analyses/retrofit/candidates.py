@@ -118,7 +118,15 @@ def _find_paths(network: Network, routes: Routes, options: RetrofitOptions, note
                 classes=", ".join(classes),
             )
         )
-    return routes.are_of(classes)
+    if services := routes.list_service_pipes(options.only_candidates):
+        notes.assume(
+            tr(
+                "House connections are not chosen: {classes}. To choose among them, name their "
+                "kind in --only-candidates.",
+                classes=", ".join(services),
+            )
+        )
+    return routes.are_of(classes) | np.isin(routes.service, services)
 
 
 def _find_free(network: Network, wanted: Bools, options: RetrofitOptions, notes: Notes) -> Bools:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,10 @@ from ...support.text import fold, split_list
 
 _NAME_FIELDS = ("路線名", "路線名称", "name", "名称", "name:ja", "name_ja", "route", "道路名")
 _NUMBER_FIELDS = ("ref", "路線番号")
-_DIAMETER_FIELDS = ("diameter", "diam_mm", "diameter_mm", "口径", "管径")
+_DIAMETER_FIELDS = ("diameter", "diam_mm", "diameter_mm", "diam", "口径", "管径", "呼び径")
+_METRE_FIELDS = ("diam_m", "diameter_m")
+_USE_FIELDS = ("type", "pipe_type", "kind", "用途", "種別", "管路区分", "区分")
+_SERVICE_PIPE = re.compile(r"house|service|lateral|給水管|供給管|引込|引き込み|内管", re.IGNORECASE)
 _MATERIAL_FIELDS = ("material", "管種")
 _LADDER = (
     ("tertiary",),
@@ -41,6 +45,8 @@ class Routes:
     material: np.ndarray
     standing: Floats
     """Higher for a greater road or a wider pipe."""
+    service: np.ndarray
+    """What the file calls a pipe that only serves a house."""
     of_pipes: bool
 
     @classmethod
@@ -50,14 +56,15 @@ class Routes:
         for at in np.flatnonzero((name == "") & (number != "")):
             name[at] = number[at] if of_pipes else tr("Route {number}", number=number[at])
         if of_pipes:
-            grade = _read_first(table, _DIAMETER_FIELDS)
+            grade = _read_diameters(table)
             standing = np.nan_to_num(np.asarray(pd.to_numeric(grade, errors="coerce"), float))
         else:
             grade = read_road_classes(table)
             standing = np.array([_STANDING.get(fold(each), 0.0) for each in grade], dtype=float)
         material = _read_first(table, _MATERIAL_FIELDS if of_pipes else ())
+        service = _read_service_pipes(table, _USE_FIELDS if of_pipes else ())
         row = network.row
-        return cls(name[row], grade[row], material[row], standing[row], of_pipes)
+        return cls(name[row], grade[row], material[row], standing[row], service[row], of_pipes)
 
     def number(self) -> tuple[Ints, Ints]:
         """A number for each link's route, and one for its grade."""
@@ -77,17 +84,43 @@ class Routes:
         """The classes of footways and private ways, but for those that a condition asks for."""
         found = split_list((propose_footways(table) or "").partition("=")[2])
         found += [each for each in sorted(set(self.grade)) if fold(each) in _NOT_PUBLIC_ROADS]
-        asked = {
-            fold(value)
-            for field, _, values in (each.partition("=") for each in conditions)
-            if not field.endswith("!")
-            for value in split_list(values)
-        }
-        found = [each for each in found if fold(each) not in asked]
+        found = _drop_asked(found, conditions)
         return [] if self.are_of(found).all() else found
+
+    def list_service_pipes(self, conditions: Sequence[str]) -> list[str]:
+        """The kinds of house connection, but for those that a condition asks for."""
+        found = _drop_asked(sorted(set(self.service) - {""}), conditions)
+        return [] if np.isin(self.service, found).all() else found
 
     def are_of(self, grades: Sequence[str]) -> Bools:
         return pd.Series(self.grade).isin(grades).to_numpy()
+
+
+def _drop_asked(kinds: list[str], conditions: Sequence[str]) -> list[str]:
+    asked = {
+        fold(value)
+        for field, _, values in (each.partition("=") for each in conditions)
+        if not field.endswith("!")
+        for value in split_list(values)
+    }
+    return [each for each in kinds if fold(each) not in asked]
+
+
+def _read_diameters(table: Table) -> np.ndarray:
+    """As they are written, unless the field's name says that they are in metres."""
+    texts = _read_first(table, _DIAMETER_FIELDS)
+    if field := table.find(*_METRE_FIELDS):
+        mm = 1000 * table.try_numbers(field)
+        rows = (texts == "") & np.isfinite(mm)
+        texts[rows] = [f"{each:.0f}" for each in mm[rows]]
+    return texts
+
+
+def _read_service_pipes(table: Table, fields: Sequence[str]) -> np.ndarray:
+    kinds = np.full(len(table), "", dtype=object)
+    for texts in map(table.texts, filter(None, map(table.find, fields))):
+        kinds = np.where(np.isin(texts, [*filter(_SERVICE_PIPE.search, set(texts))]), texts, kinds)
+    return kinds
 
 
 def _read_first(table: Table, fields: Sequence[str]) -> np.ndarray:

@@ -58,7 +58,9 @@ class SectionNamer:
             return own
         arcs = network.graph.two_way.arcs
         links = arcs.link[arcs.start[node] : arcs.start[node + 1]]
-        meeting = self.routes.name[links[network.is_inside[links]]]
+        meeting = self.routes.name[
+            links[network.is_inside[links] & (self.routes.service[links] == "")]
+        ]
         return min(set(meeting) - {road, ""}, default="")
 
     @cached_property

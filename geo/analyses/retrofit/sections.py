@@ -24,7 +24,7 @@ from .routes import Routes
 LONGEST = 10
 """A section more than so many times the shortest is cut at lesser junctions too."""
 _STUB = 1 / 3
-"""Of the shortest section. What is shorter still is no contract of its own, whatever its class."""
+"""Of the shortest section. A road shorter still is no contract of its own, whatever its class."""
 _NO_END = -1
 
 Place = tuple[float, float]
@@ -73,6 +73,8 @@ class _Roadmap:
     def __init__(self, network: Network, routes: Routes, roads: Bools, wanted: Bools) -> None:
         graph, lines = network.graph, network.lines
         route, self._grade = routes.number()
+        # A main's narrow branches can outmeasure it, and would swallow the budget.
+        self._stub = 0 if routes.of_pipes else _STUB
         self._route = (2 * route + wanted).tolist()
         self._standing, self._length_km = routes.standing.tolist(), network.length_km
         self._centre = shapely.get_coordinates(shapely.centroid(network.shapes))
@@ -160,7 +162,7 @@ class _Roadmap:
         waiting = sorted(each for each in sections if each.length_km < shortest_km)
         while waiting:
             short = heapq.heappop(waiting)
-            is_stub = short.length_km < _STUB * shortest_km
+            is_stub = short.length_km < self._stub * shortest_km
             if home[short.links[0]] is short and (host := self._find_host(short, home, is_stub)):
                 joined = self.gather(max(short, host).links + min(short, host).links)
                 home |= dict.fromkeys(joined.links, joined)
