@@ -33,13 +33,22 @@ def fill_off_map(
             "safe": tr("They are taken to be safe there, as asked."),
             "fail": tr("They are taken to fail, as asked."),
         }
-        message = tr(
-            "{links:,} links and {nodes:,} nodes that can fail lie partly or wholly outside {file} "
-            "(features {names}).",
-            links=int(links.sum()),
-            nodes=int(nodes.sum()),
-            file=quake.name,
-            names=name_some(dict.fromkeys(network.feature_ids[network.row[links]])),
+        facts = {
+            "links": int(links.sum()),
+            "file": quake.name,
+            "names": name_some(dict.fromkeys(network.feature_ids[network.row[links]])),
+        }
+        message = (
+            tr(
+                "{links:,} links and {nodes:,} nodes that can fail lie partly or wholly outside "
+                "{file} (features {names}).",
+                nodes=int(nodes.sum()),
+                **facts,
+            )
+            if nodes.any()
+            else tr(
+                "{links:,} links lie partly or wholly outside {file} (features {names}).", **facts
+            )
         )
         # One failed link can change everything, while the nearest shaking is a fair guess.
         impact = outside.mean() if treatment != "fail" else max(outside.mean(), GRAVE)

@@ -16,7 +16,9 @@ def report_shaking(level: Values, measure: Measure, notes: Notes) -> None:
     """Give the range of median levels."""
     ends = np.array([np.min(level), np.max(level)])
     low, high = to_value(ends, measure)
-    if measure == "pga":
+    if (level_text := _describe(low, measure)) == _describe(high, measure):
+        message = tr("The median shaking is {shaking} all over the network.", shaking=level_text)
+    elif measure == "pga":
         message = tr(
             "The median peak acceleration on the network runs from {low:,.0f} to {high:,.0f} gal.",
             low=low,
@@ -40,16 +42,20 @@ def report_shaking(level: Values, measure: Measure, notes: Notes) -> None:
 def report_strongest(level: Values, measure: Measure, notes: Notes) -> None:
     """Give the highest level of many fields."""
     high = float(to_value(np.max(level, keepdims=True), measure).item())
-    shaking = {
-        "pga": f"{high:,.0f} gal",
-        "pgv": f"{high:,.1f} cm/s",
-        "jma": tr("intensity {intensity}", intensity=f"{high:.1f}"),
-    }
     message = tr(
-        "The strongest shaking on the network in any field is {shaking}.", shaking=shaking[measure]
+        "The strongest shaking on the network in any field is {shaking}.",
+        shaking=_describe(high, measure),
     )
     weakest, strongest = _USUAL_PEAK[measure]
     _report(message, high, weakest, strongest * _FAR_TAIL, notes)
+
+
+def _describe(value: float, measure: Measure) -> str:
+    return {
+        "pga": f"{value:,.0f} gal",
+        "pgv": f"{value:,.1f} cm/s",
+        "jma": tr("intensity {intensity}", intensity=f"{value:.1f}"),
+    }[measure]
 
 
 def _report(message: str, high: float, weakest: float, strongest: float, notes: Notes) -> None:

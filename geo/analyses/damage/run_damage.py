@@ -25,6 +25,7 @@ from . import DamageMapOptions
 from .asset_report import add_assets
 from .calibration import add_fit, add_intensity_table, is_observed
 from .damage_layers import add_failure_layers
+from .route_list import add_routes
 from .shaking_layers import add_shaking, read_medians
 
 
@@ -64,7 +65,9 @@ def run(network: Network, options: DamageMapOptions, notes: Notes, progress: Pro
     if medians:
         add_shaking(result, scenario, medians)
         add_intensity_table(result, scenario, statistics)
-    add_assets(result, scenario, statistics, Gazetteer.load(network, options, notes))
+    places = Gazetteer.load(network, options, notes)
+    add_assets(result, scenario, statistics, places)
+    add_routes(result, scenario, statistics, places)
     if has_model and any(map(is_observed, scenario.modes)):
         add_fit(result, scenario, statistics, options, notes)
         notes.assume(
@@ -99,7 +102,12 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
     total, *of_modes = statistics.expected
     spread, links = LossRange.of(statistics.counts), scenario.network.graph.link_count
     of_pipes = all(isinstance(mode, AlongLinks) and mode.is_of_pipes for mode in scenario.modes)
-    unit = tr("repairs") if of_pipes else tr("closures") if scenario.is_of_roads else tr("failures")
+    if of_pipes:
+        unit, axis = tr("repairs"), tr("Number of repairs")
+    elif scenario.is_of_roads:
+        unit, axis = tr("closures"), tr("Number of closures")
+    else:
+        unit, axis = tr("failures"), tr("Number of failures")
     columns = {
         "number": (tr("Number"), np.arange(1, len(of_modes) + 1)),
         "mode": (tr("Failure mode"), [mode.name for mode in scenario.modes]),
@@ -151,7 +159,7 @@ def _report_counts(scenario: Scenario, statistics: FailureStatistics) -> Result:
     add_exceedance(
         result,
         tr("Chance of more damage"),
-        tr("Number of {unit}", unit=unit),
-        {unit: statistics.counts},
+        axis,
+        {axis: statistics.counts},
     )
     return result
