@@ -41,6 +41,15 @@ _WEIGHTS = (
 _PLACE_NAMES = (
     "name", "名称", "名前", "施設名", "施設名称", "施設・場所名", "集落名", "地区名", "s_name",
 )  # fmt: skip
+_SOURCE_FLAGS = ("source", "is_source", "supply", "ext_grid", "供給元", "供給点", "水源", "拠点")
+_YES = {"1", "1.0", "true", "t", "yes", "y", "○", "〇", "はい", "有", "あり"}
+_NO = {"", "0", "0.0", "false", "f", "no", "n", "×", "-", "いいえ", "無", "なし"}
+_KINDS_OF_NODE = ("type", "node_type", "kind", "種別", "種類", "区分")
+_SOURCES = {
+    "source", "reservoir", "tank", "ext_grid", "governor", "regulator",
+    "供給元", "水源", "浄水場", "配水池", "配水場", "ガバナ", "ガバナー", "整圧器",
+}  # fmt: skip
+_JUNCTIONS = {"junction", "node", "sink", "demand", "customer", "節点", "交点", "分岐", "需要家"}
 _USUAL_DIAMETER_MM = (25, 3000)
 """A median outside this is in metres or inches."""
 _ALREADY_JOINED = 0.999
@@ -103,8 +112,11 @@ def propose(network: Network, kind: NetworkKind) -> Proposal:
 
 
 def propose_sites(table: Table, role: Literal["sources", "demands"]) -> Proposal:
-    """The name field of a file of places and, for demands, the field that weighs them."""
+    """The name field of a file of places, and the field that marks sources or weighs demands."""
     items, remarks = [], []
+    if role == "sources" and (condition := find_source_mark(table)):
+        reason = tr("Only the places with {condition} are sources.", condition=condition)
+        items.append(Proposed("only_sources", [condition], reason, needs_checking=True))
     if role == "demands":
         if weight := next(
             filter(lambda each: _holds_amounts(table, each), _find_all(table, _WEIGHTS)), None
@@ -121,6 +133,21 @@ def propose_sites(table: Table, role: Literal["sources", "demands"]) -> Proposal
         else:
             items.append(Proposed(f"{role[:-1]}_name", name, reason))
     return Proposal(tuple(items), name, tuple(remarks))
+
+
+def find_source_mark(table: Table) -> str | None:
+    """The condition that picks the sources out of a file that also holds plain junctions."""
+    for field in _find_all(table, _SOURCE_FLAGS):
+        values = set(table.texts(field))
+        marks = sorted(each for each in values if fold(each) in _YES)
+        if marks and (others := values - {*marks}) and {*map(fold, others)} <= _NO:
+            return f"{field}={','.join(marks)}"
+    for field in _find_all(table, _KINDS_OF_NODE):
+        values = set(table.texts(field))
+        marks = sorted(each for each in values if fold(each) in _SOURCES)
+        if marks and {*map(fold, values)} & _JUNCTIONS:
+            return f"{field}={','.join(marks)}"
+    return None
 
 
 def _propose_for_roads(table: Table, remarks: list[str]) -> list[Proposed]:

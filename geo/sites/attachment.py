@@ -16,23 +16,32 @@ from ...reliability.supply import Supply
 from ...reliability.valves.segments import Segments
 from ...reliability.valves.valved_supply import shut_by_valves
 from ..network.model import Network
+from ..network.proposals import find_source_mark
 from ..options.base import OptionError
 from ..options.common import SiteOptions
 from ..options.mode_options import ModeOptions
 from ..options.water_options import ValveOptions
-from ..reading.epanet import DEMAND_FIELD
 from ..reading.filters import select_rows
 from ..reading.table import Table
-from ..support.language import tr
-from ..support.notes import UNKNOWN, Notes, name_some
-from ..support.text import fold, format_amount, is_code
+from ..support.language import later, tr
+from ..support.notes import DECISIVE, UNKNOWN, Notes, name_some
+from ..support.text import fold, format_amount, format_percent, is_code
 from .placement import Sites, locate_sites, place_at_nodes
 from .valves import load_segments
 
 _LONG_KM = 0.25
+_MOST, _MANY_SOURCES = 0.5, 10
 _PEOPLE = re.compile(
     r"(people|persons|pop|population|residents|inhabitants|jinko)_?\d*|.*(人口|人口総数|人数)"
 )
+_UNITS = {
+    r".*m3[_/]?(d|day|日)\)?": later("m³ a day"),
+    r".*m3[_/]?(a|y|yr|year|年)\)?": later("m³ a year"),
+    r".*m3[_/]?(h|hour|時)\)?": later("m³ an hour"),
+    r"households|.*(世帯数|世帯総数)": later("households"),
+    r"customers|.*(戸数|需要家数)": later("customers"),
+}
+"""What the name of a weight field can say of its unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +66,10 @@ class Attachment:
         """What the weights count, to follow a number in a sentence."""
         if self.counts_people:
             return tr("people")
-        if self.weight_field == DEMAND_FIELD:
-            return tr("m³ a day")
         if self.weight_field:
+            for name, unit in _UNITS.items():
+                if re.fullmatch(name, fold(self.weight_field)):
+                    return tr(unit)
             return tr("units of '{field}'", field=self.weight_field)
         if (self.supply.weight != 1).any():
             return tr("units of demand")
@@ -91,6 +101,8 @@ def attach_sites(network: Network, options: SiteOptions, notes: Notes) -> Attach
         _warn_of_whole_links(network, groups, options, notes)
     if sources and not (demands or weight_field):
         _warn_of_counted_joints(network, notes)
+    if sources and options.sources:
+        _warn_of_sources_everywhere(supply, sources, notes)
     sites = Attachment(supply, sources, demands, weight_field)
     if isinstance(options, ValveOptions) and (
         segments := load_segments(network, options, notes, crs=options.sites_crs)
@@ -135,6 +147,28 @@ def _warn_of_whole_links(
                 ),
                 impact=min(sites.weight[inside].sum() / (sites.weight.sum() or 1), UNKNOWN),
             )
+
+
+def _warn_of_sources_everywhere(supply: Supply, sources: Sites, notes: Notes) -> None:
+    """As when a whole layer of junctions is given. What is its own source is never cut off."""
+    nodes = np.unique(supply.sources)
+    of_nodes = len(nodes) / supply.split.graph.node_count if len(nodes) >= _MANY_SOURCES else 0
+    of_demand = supply.weight[np.isin(supply.demands, nodes)].sum() / supply.weight.sum()
+    if len(nodes) < 2 or max(of_nodes, of_demand) <= _MOST:
+        return
+    message = tr(
+        "Most of the network is its own source, and so can hardly be cut off: {file} gives "
+        "{count:,} sources, and {share} of the demand lies right at one.",
+        file=sources.table.origin,
+        count=len(sources),
+        share=format_percent(of_demand),
+    )
+    advice = (
+        tr("To keep the real sources alone, give --only-sources {condition}.", condition=condition)
+        if (condition := find_source_mark(sources.table))
+        else tr("Choose a file of the real sources alone, or pick them with --only-sources.")
+    )
+    notes.warn(f"{message} {advice}", impact=DECISIVE)
 
 
 def _warn_of_counted_joints(network: Network, notes: Notes) -> None:
@@ -217,8 +251,11 @@ def _find_sources(network: Network, options: SiteOptions, notes: Notes) -> Sites
         options.warn_of_unused({"only_sources", "source_name"}, notes)
         return None
     sources = _choose_own_nodes(network, network.source_nodes, notes, only=only)
+    names = name_some(sources.names)
     notes.assume(
-        tr("The sources are the reservoirs and tanks: {names}.", names=name_some(sources.names))
+        tr("The sources are the reservoirs and tanks: {names}.", names=names)
+        if "tank" in sources.table.texts("type")
+        else tr("The sources are the reservoirs: {names}.", names=names)
     )
     return sources
 

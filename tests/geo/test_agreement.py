@@ -111,7 +111,9 @@ def test_a_source_clicked_beside_a_junction_outlives_the_link_that_it_is_nearest
     [
         ("people", "of 1,200 people", "1,200 人のうち"),
         ("人口", "of 1,200 people", "1,200 人のうち"),
-        ("flow", "of 1,200 units of 'flow'", "1,200 単位（flow）のうち"),
+        ("flow", "of 1,200 units of 'flow'", "1,200 （flow の値）のうち"),
+        ("dem_m3_a", "of 1,200 m³ a year", "1,200 m³/年のうち"),
+        ("世帯数", "of 1,200 households", "1,200 世帯のうち"),
     ],
 )
 def test_weights_are_called_people_only_where_they_are(ask, tmp_path, field, english, japanese):

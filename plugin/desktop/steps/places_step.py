@@ -25,6 +25,7 @@ from .step import Step
 Role = Literal["sources", "demands"]
 _LABELS = {
     "sources": later("Bases"),
+    "only_sources": later("Only those with"),
     "demands": later("People or places"),
     "weight": later("Count by"),
     "place_names": later("Place names"),
@@ -52,8 +53,8 @@ class PlacesStep(Step):
 
         def adopt(proposal: Proposal) -> None:
             # A name field that is given also merges places, and the usual one is found anyway.
-            weight = {key: each for key, each in proposal.settings.items() if key == "weight"}
-            changes = {role: value, **dict.fromkeys(ABOUT_THE_FILE[role]), **weight}
+            taken = {key: each for key, each in proposal.settings.items() if key in _LABELS}
+            changes = {role: value, **dict.fromkeys(ABOUT_THE_FILE[role]), **taken}
             self.document.turn_to(question)
             self.document.change(changes, tr(_LABELS[role]))
 
@@ -62,7 +63,8 @@ class PlacesStep(Step):
     def follow(self) -> None:
         settings, network = self.document.scenario(), self.workbench.network
         has_fields = isinstance(settings.get("demands"), str) or "weight" in settings
-        self.form.show_only(_LABELS.keys() - (set() if has_fields else {"weight"}), settings)
+        is_idle = {"weight": not has_fields, "only_sources": not settings.get("only_sources")}
+        self.form.show_only({name for name in _LABELS if not is_idle.get(name)}, settings)
         self.mark(done="sources" in settings or bool(network and network.source_nodes is not None))
 
 
