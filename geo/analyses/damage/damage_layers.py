@@ -17,7 +17,7 @@ def add_failure_layers(
     result: Result, scenario: Scenario, statistics: FailureStatistics, medians: Mapping[str, Floats]
 ) -> None:
     network, title = scenario.network, tr("Chance of failing")
-    names = np.array([mode.name for mode in scenario.modes], dtype=object)
+    names = np.array([name_mode(mode.name) for mode in scenario.modes], dtype=object)
     total, by_mode = statistics.chance[0], statistics.chance[1:]
     columns = {
         "p_fail": total,
@@ -28,7 +28,7 @@ def add_failure_layers(
     for number, name in enumerate(names, start=1):
         columns[f"p_mode{number}"] = statistics.chance[number]
         columns[f"mode{number}_err"] = statistics.chance_error[number]
-        labels[f"p_mode{number}"] = f"{title}: {name_mode(name)}"
+        labels[f"p_mode{number}"] = f"{title}: {name}"
 
     count, style = network.graph.link_count, style_risk("p_fail", title)
     links = network.link_frame(**{key: each[:count] for key, each in columns.items()}, **medians)

@@ -34,7 +34,7 @@ def add_routes(
         "expected_failures": (tr("Expected failures"), rows["failures"].to_numpy()),
         "expected_failures_error": (tr("Standard error"), rows["error"].to_numpy()),
     }
-    result.sheets.insert(0, Sheet.of("routes", tr("Routes, by their expected failures"), columns))
+    result.sheets.append(Sheet.of("routes", tr("Routes, by their expected failures"), columns))
     if named := [name for name in rows.index[:_MOST_TOLD] if not name.startswith("#")]:
         result.sentences.append(
             tr("The most failures are expected on: {names}.", names=name_some(named))

@@ -84,18 +84,17 @@ def add_delivered_water(
         *by_connection,
     ]
     _chart_waits(result, plan, waits, simulation)
-    result.maps = [
-        replace(view, title=tr("By connection alone: {finding}", finding=view.title))
-        for view in result.maps
-    ]
+    waiting = result.maps[0]
+    title = tr("By connection alone: {finding}", finding=waiting.title)
+    result.maps[0] = replace(waiting, title=title)
 
 
 def _choose_days(simulation: Simulation, options: RestorationOptions) -> Floats:
     """Those asked for, the first few, and some that span the repairs."""
     early = [day for day in _EARLY_DAYS if day <= max(options.days)]
-    connected = [day.value for day in simulation.restoration.curve.milestones.values()]
-    starts = simulation.starts.mean
-    late = np.ceil(max(*connected, *starts[np.isfinite(starts)]) * np.array(_LATE_SHARES))
+    connected = simulation.restoration.curve.milestones[MOSTLY_BACK].value
+    last = np.nanmax([connected, *simulation.starts.mean])
+    late = np.ceil([connected, *(share * last for share in _LATE_SHARES)])
     return np.unique([*options.days, *early, *late])
 
 
