@@ -18,7 +18,7 @@ _CHOICES = {
     "reliability": ("terminals", "detour_limit"),
     "areas": ("districts", "criterion", "max_detour"),
     "fault-zone": ("yearly_rate",),
-    "restoration": ("crews", "repair_days"),
+    "restoration": ("crews", "repair_days", "delivered_water"),
     "retrofit": ("budget", "cost", "cost_per_km"),
 }
 """Where the first settings that a question declares are not the ones that a planner decides."""
@@ -68,7 +68,10 @@ class QuestionStep(Step):
             earlier.hide()
             earlier.deleteLater()
             self._wording.setText(tr(question.analysis.question))
-        self.form.show_only(self.form.rows, self.document.settings())
+        network, settings = self.workbench.network, self.document.settings()
+        can_solve = (network and network.water_model) or settings.get("delivered_water")
+        idle = set() if can_solve else {"delivered_water"}
+        self.form.show_only(self.form.rows.keys() - idle, settings)
         self.mark(done=self.workbench.network is not None and not self.workbench.find_missing())
 
     def _make_more(self) -> QToolButton:
