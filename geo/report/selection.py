@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ..analyses.restoration.restoration_layers import is_order_telling
 from ..export.pictures import list_views
 from ..results.charts import Chart
 from ..results.result import MapView, Result, Sheet
@@ -29,7 +30,8 @@ _TELLING_ROWS: dict[str, tuple[Callable[[pd.DataFrame], pd.Series], str]] = {
 
 
 def choose_views(result: Result) -> list[MapView]:
-    return [view for view in list_views(result) if view.name not in _OF_RIVAL_PLANS]
+    left_out = _OF_RIVAL_PLANS if is_order_telling(result) else ("order",)
+    return [view for view in list_views(result) if view.name not in left_out]
 
 
 def choose_charts(result: Result) -> list[Chart]:
@@ -46,7 +48,8 @@ def choose_sheets(result: Result, most_beside_a_chart: int) -> list[tuple[Sheet,
         rows, remark = sheet.rows, ""
         only_plots = sheet.name == "exceedance" or "method" in rows
         is_charted = sheet.name in charted and (only_plots or len(rows) > most_beside_a_chart)
-        if is_charted or sheet.name in _WORKINGS:
+        is_tied = sheet.name == "first_repairs" and not is_order_telling(result)
+        if is_charted or is_tied or sheet.name in _WORKINGS:
             continue
         if sheet.name in _TELLING_ROWS:
             tells, why = _TELLING_ROWS[sheet.name]

@@ -13,7 +13,7 @@ from quakeline.geo import analyse
 from quakeline.geo.analyses.risk.contributions import _word_doubt
 from quakeline.geo.export.pictures import draw_view
 from quakeline.geo.report.page import render_report
-from quakeline.geo.report.selection import choose_charts
+from quakeline.geo.report.selection import choose_charts, choose_views
 from quakeline.geo.report.tables import print_tables
 from quakeline.geo.results.formatting import format_change
 from quakeline.geo.results.naming import add_municipalities
@@ -163,3 +163,12 @@ def test_a_close_race_between_faults_differs_from_a_loss_that_no_sample_met():
     assert not _word_doubt(["A", "B"], [leader, Estimate.between(2, 1, 4)])
     losses = [leader, Estimate.between(2, 1, 4), Estimate.between(0, 0, 300)]
     assert re.match(r"A leads .* first: C\.", _word_doubt(["A", "B", "C"], losses))
+
+
+@pytest.mark.parametrize(("crews", "is_telling"), [(1, True), (15, False)])
+def test_an_order_in_which_nobody_waits_is_left_out(crews, is_telling):
+    road = make_network([f"{x} 0,{x + 100} 0" for x in range(0, 1500, 100)])
+    settings = {"sources": ENDS["sources"], "survival": 0.5, "samples": 512}
+    result = analyse("restoration", road, crews=crews, **settings)
+    assert ("order" in [view.name for view in choose_views(result)]) == is_telling
+    assert any("15 links share the first rank" in each for each in result.warnings) != is_telling

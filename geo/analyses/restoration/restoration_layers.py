@@ -14,10 +14,10 @@ from ...results.result import Layer, MapView, Result, Sheet
 from ...results.shared_layers import plain_links, source_layer
 from ...results.styles import PALETTE, Plain, Ranges, Swatch, choose_breaks, style_ranges
 from ...support.language import tr
-from ...support.notes import Notes
+from ...support.notes import UNKNOWN, Notes
 from .restoration_inputs import RestorationInputs
 
-_MOST_ROWS = 100
+_MOST_ROWS, _MOST_TIED = 100, 10
 _DAY_BREAKS = (0.1, 1, 3, 7, 30)
 """The same on every map, so that two plans can be compared by their colours."""
 _RARE = 0.01
@@ -106,6 +106,13 @@ def add_order(result: Result, network: Network, starts: Starts, samples: int, no
         )
     )
     rank = _rank(starts, samples)
+    if (tied := np.count_nonzero(rank == 1)) > _MOST_TIED:
+        message = tr(
+            "The repair order says little: {count:,} links share the first rank, because their "
+            "repairs never had to wait. To choose among them, ask for a strengthening plan.",
+            count=tied,
+        )
+        notes.warn(message, impact=UNKNOWN)
     columns = {
         "rank": rank,
         "start_day": starts.mean,
@@ -141,3 +148,9 @@ def add_order(result: Result, network: Network, starts: Starts, samples: int, no
         ranked = features.iloc[nodes].astype({"rank": int}).reset_index(drop=True)
         result.layers.append(Layer("node_order", tr("Repair order of nodes"), ranked, style))
     result.maps.append(MapView("order", title, ("network", "order", "node_order", "sources")))
+
+
+def is_order_telling(result: Result) -> bool:
+    """False where many links share the first rank of a repair order."""
+    first = (each.rows["rank"] == 1 for each in result.sheets if each.name == "first_repairs")
+    return all(each.sum() <= _MOST_TIED for each in first)
