@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from ....reliability.arrays import Floats
 from ....reliability.restoration.restoration_result import RestorationResult, Times
@@ -95,7 +95,7 @@ def add_order(result: Result, network: Network, starts: Starts, samples: int, no
             "rough: see its standard error."
         )
     )
-    rank = rankdata(starts.mean.round(9), method="min", nan_policy="omit")
+    rank = pd.Series(starts.mean.round(9)).rank(method="min").to_numpy()
     columns = {
         "rank": rank,
         "start_day": starts.mean,
