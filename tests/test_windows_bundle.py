@@ -1,5 +1,6 @@
 """The reasoning of the Windows build. `python run.py wine` tries what it makes."""
 
+import re
 import sys
 from importlib.resources import files
 from zipfile import ZipFile
@@ -60,6 +61,20 @@ def test_trimming_keeps_what_is_linked_and_all_geographic_data(tmp_path):
     trimming.trim(tmp_path, ["QtGui"])
     assert list_files(tmp_path) == {*kept, *data}
     assert {"QtCore", "QtGui", "QtWidgets"} <= set(trimming.list_qt_modules())
+
+
+def test_nothing_that_quakeline_takes_from_scipy_needs_a_part_that_is_left_out():
+    sources = [
+        path
+        for folder in ("reliability", "geo", "plugin")
+        for path in (host.ROOT / folder).rglob("*.py")
+    ]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in sources)
+    statements = set(re.findall(r"^ *((?:from|import) scipy\b.*)", text, re.MULTILINE))
+    script = "\n".join([*statements, "import sys", "print(*sys.modules)"])
+    loaded = set(host.run(sys.executable, "-c", script).split())
+    assert "scipy.sparse" in loaded
+    assert not loaded & {f"scipy.{name}" for name in trimming.UNUSED_SCIPY}
 
 
 def test_a_dll_that_a_new_pc_lacks_stops_the_build(tmp_path):

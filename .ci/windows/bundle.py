@@ -39,12 +39,13 @@ def assemble(work: Path, python: Path | None, wine: Wine) -> Path:
     say("Compiling the kernels under Wine")
     plugin = windows_path(bundle / "quakeline-qgis.zip")
     cache = windows_path(work / "kernels")
-    print(wine.script(engine, "warm_up.py", plugin, NUMBA_CACHE_DIR=cache), end="")
+    tests = windows_path(ROOT / "tests")
+    print(wine.script(engine, "warm_up.py", plugin, tests, NUMBA_CACHE_DIR=cache), end="")
     return bundle
 
 
 def add_manual(folder: Path) -> None:
-    """Build the manual where the window looks for it. The Start menu links to its index.html."""
+    """Build the manual where the window and the Start menu look for it."""
     environment = {**os.environ, "PYTHONPATH": str(ROOT / ".ci")}
     run(sys.executable, "-P", "-m", "manual", "manual", "--out", folder, env=environment)
 

@@ -16,7 +16,7 @@ ROOT = HERE.parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 _DEBIAN_PACKAGES = (
-    *("nsis", "wine", "wine64", "gcc-mingw-w64-x86-64-win32"),
+    *("7zip", "nsis", "wine", "wine64", "gcc-mingw-w64-x86-64-win32"),
     *("locales", "fonts-noto-cjk", "xvfb", "xauth"),
     *("libgl1", "libglib2.0-0"),  # For Qt, which draws the icon.
 )

@@ -45,6 +45,7 @@ InstallDirRegKey HKCU "${REGISTERED}" InstallLocation
 !insertmacro Words AddToQgis "Add Quakeline to QGIS" "Quakeline を QGIS に追加"
 !insertmacro Words Prompt "Quakeline command line" "Quakeline コマンドライン"
 !insertmacro Words Manual "Quakeline manual" "Quakeline マニュアル"
+!insertmacro Words FirstPage index.html index.ja.html
 !insertmacro Words StudiesStay \
   "Quakeline will be removed. Your studies, results and preferences will stay." \
   "Quakeline を削除します。保存した検討ファイル、結果、設定は残ります。"
@@ -109,9 +110,7 @@ Section Quakeline
   CreateShortcut "${MENU}\Quakeline.lnk" "$INSTDIR\quakeline-window.exe" "" "${ICON}"
   CreateShortcut "${MENU}\$(Prompt).lnk" "$SYSDIR\cmd.exe" '/k set "PATH=$INSTDIR;%PATH%"'
   CreateShortcut "${MENU}\$(AddToQgis).lnk" "$INSTDIR\add-to-qgis.cmd" "" "${ICON}"
-  ${If} ${FileExists} "${MANUAL}\index.html"
-    CreateShortcut "${MENU}\$(Manual).lnk" "${MANUAL}\index.html"
-  ${EndIf}
+  CreateShortcut "${MENU}\$(Manual).lnk" "${MANUAL}\$(FirstPage)"
 SectionEnd
 
 Section "$(Plugin)" PluginSection

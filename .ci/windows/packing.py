@@ -1,9 +1,8 @@
 """The two files that users are given."""
 
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
 
-from .host import HERE, PROJECT, run, say
+from .host import HERE, PROJECT, remove, run, say
 from .launchers import ENGINE
 
 _STEM = f"Quakeline-{PROJECT['version']}-windows"
@@ -14,12 +13,11 @@ def installer_path(out: Path) -> Path:
 
 
 def make_zip(bundle: Path, out: Path) -> Path:
-    """Deflated, which is all that Windows 10 can unpack by itself."""
+    """Deflated, which is all that Windows 10 can unpack by itself. 7-Zip deflates tighter than zlib."""
     say("Packing the portable zip")
     path = out / f"{_STEM}-portable.zip"
-    with ZipFile(path, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for file in sorted(bundle.rglob("*")):
-            archive.write(file, file.relative_to(bundle.parent))
+    remove(path)  # Or it would be added to.
+    run("7zz", "a", "-tzip", "-mm=Deflate", "-mmt=1", "-mtc=off", path, bundle)
     return path
 
 

@@ -5,6 +5,7 @@ import math
 import sys
 import time
 from collections.abc import Iterator
+from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .launchers import ENGINE, make_launcher
 from .libraries import install_libraries
 from .wine import Wine, follow, windows_path
 
-WINDOW_JOURNEY = ["tests/plugin/desktop/test_journeys.py"]
+WINDOW_JOURNEY = ["tests/plugin/desktop/test_steps.py", "tests/plugin/desktop/test_journeys.py"]
 ENGINE_TESTS = ["tests/geo", "tests/reliability", "tests/plugin/test_cli.py"]
 TESTS = [*WINDOW_JOURNEY, *ENGINE_TESTS]
 _TOLERANCE = 1e-9
@@ -25,6 +26,7 @@ def try_installer(installer: Path, tests: list[str], work: Path, wine: Wine) -> 
     computer.install_and_upgrade()
     computer.run_demo(work)
     computer.open_window()
+    computer.use_services()
     computer.spawn_workers()
     passed = computer.run_tests(tests, work)
     computer.uninstall()
@@ -94,17 +96,21 @@ class _Computer:
 
     def run_demo(self, work: Path) -> None:
         say("Running the demo")
-        compiled, start = set(self._engine.rglob("*.nbc")), time.monotonic()
+        compiled, start = self._list_kernels(), time.monotonic()
         demo = ["demo", "--json", "--progress=none"]
         printed = self._wine.run(self._folder / "quakeline.exe", *demo, windows_path(self._town))
         print(f"The first run took {time.monotonic() - start:.0f} s, with pictures and report.")
-        expect(compiled and compiled == set(self._engine.rglob("*.nbc")), "nothing was compiled")
+        expect(compiled and compiled == self._list_kernels(), "nothing was compiled")
         here = [sys.executable, "-P", "-m", "quakeline.plugin", *demo, "--no-pictures"]
         linux = json.loads(run(*here, emptied(work / "demo")))["results"]
         windows = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))
         differences = find_differences(linux, windows["results"])
         claim = f"its {len(list(list_numbers(linux))):,} numbers are Linux's, to {_TOLERANCE}"
         expect(not differences, "\n".join([claim, *differences]))
+
+    def _list_kernels(self) -> dict[Path, int]:
+        """With their dates, since a stale one is compiled again under the same name."""
+        return {path: path.stat().st_mtime_ns for path in self._wine.home.rglob("*.nbc")}
 
     def open_window(self) -> None:
         say("Opening the window")
@@ -115,6 +121,16 @@ class _Computer:
         expect(refused, "the installer leaves a running Quakeline alone")
         self._wine.script(self._engine, "find_window.py", study.name, "close")
         expect(window.wait(120) == 0, "the window opens the study, and closes")
+
+    def use_services(self) -> None:
+        found = self._wine.script(self._engine, "find_manual.py").split()
+        expect(found == ["index.html", "index.ja.html"], "Help finds the manual in both languages")
+        compiled = self._list_kernels()
+        printed = self._wine.script(self._engine, "ask_engine.py", windows_path(self._town))
+        expect(
+            json.loads(printed)["headline"] and compiled == self._list_kernels(),
+            "the engine answers as the QGIS panel would ask it, and compiles nothing",
+        )
 
     def spawn_workers(self) -> None:
         script = (HERE / "inside" / "spawn_worker.py").read_text(encoding="utf-8")
@@ -130,6 +146,9 @@ class _Computer:
         version = find_version(self._engine)
         needs = PROJECT["optional-dependencies"]["test"]
         needs = [each for each in needs if not each.startswith("quakeline[")]
+        # Tests take independent values from parts of SciPy that the bundle leaves out.
+        (scipy,) = distributions(name="scipy", path=[str(self._engine / PACKAGES)])
+        needs.append(f"scipy=={scipy.version}")
         tools = kept(
             work / "test-tools",
             (needs, version),
@@ -142,8 +161,10 @@ class _Computer:
         (self._engine / PACKAGES / "tests.pth").write_text(line)
         pytest = self._wine.start(
             self._engine / "python.exe",
-            *("-Xutf8", windows_path(HERE / "inside" / "run_tests.py"), "-q", *tests),
+            *("-Xutf8", windows_path(HERE / "inside" / "run_tests.py"), windows_path(tools)),
+            *("-q", *tests),
             cwd=checkout,
+            variables={"QT_QPA_PLATFORM": "windows"},  # Off screen, Qt for Windows has no fonts.
         )
         for printed in follow(pytest):
             sys.stdout.buffer.write(printed)

@@ -4,16 +4,26 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from quakeline.geo.support.language import LANGUAGES
+
 from .host import ROOT, remove
 from .linking import find_needed, list_binaries
 
+UNUSED_SCIPY = (
+    *("datasets", "differentiate", "fftpack", "integrate", "io"),
+    *("ndimage", "odr", "signal", "stats"),
+)
+"""The tests check that Quakeline loads none of these, by name or through the rest of SciPy."""
 _UNUSED = (
     "**/tests",
+    *(f"scipy/{name}" for name in UNUSED_SCIPY),
     # For compiling against a library, or for checking types.
     *("**/*.lib", "**/*.a", "**/*.pxd", "**/*.pyx", "**/*.pyi", "numpy/_core/include"),
-    *("bin", "docs", "examples", "python-extension"),
-    "matplotlib/mpl-data/sample_data",
-    "PIL/_avif.*",
+    *("**/*.c", "**/*.cpp", "**/*.h"),
+    *("bin", "docs", "examples", "python-extension", "share"),
+    # Figures are lettered by Matplotlib, in DejaVu Sans and the computer's Japanese font.
+    *("matplotlib/mpl-data/sample_data", "matplotlib/mpl-data/fonts/ttf/DejaVuSerif*"),
+    *("PIL/_avif.*", "PIL/_imagingft.*"),
     # These would need Tk, Intel's TBB and OpenMP. No kernel uses Numba's own threads.
     *("PIL/_imagingtk.*", "numba/np/ufunc/tbbpool.*", "numba/np/ufunc/omppool.*"),
     *("PyQt5/bindings", "PyQt5/uic", "PyQt5/Qt5/qml", "PyQt5/Qt5/qsci"),
@@ -38,11 +48,11 @@ def trim(packages: Path, qt_modules: Iterable[str]) -> None:
 
 
 def _trim_qt(binding: Path, modules: set[str]) -> None:
-    qt = binding / "Qt5"
+    qt, spoken = binding / "Qt5", {f"qtbase_{language}" for language in LANGUAGES}
     for path in [
         *(each for each in binding.glob("*.pyd") if each.name.partition(".")[0] not in modules),
         *(each for each in qt.glob("plugins/*") if each.name not in _QT_PLUGINS),
-        *(each for each in qt.glob("translations/*") if not each.name.startswith("qtbase_")),
+        *(each for each in qt.glob("translations/*") if each.stem not in spoken),
     ]:
         remove(path)
     # Qt's own C++ runtime goes too. It is too old for the other libraries, which would share it.

@@ -1,12 +1,15 @@
-"""Pytest, with Qt found as the window finds it."""
+"""Pytest, with Qt found as the window finds it. The first argument is the folder of test tools."""
 
 import sys
+from pathlib import Path
 
 import pytest
+import scipy
 from qtpy.QtCore import QCoreApplication
 
 from quakeline.plugin.desktop.qt_names import find_qt_folder
 
 if __name__ == "__main__":
     QCoreApplication.addLibraryPath(find_qt_folder("plugins"))
-    sys.exit(pytest.main())
+    scipy.__path__.append(str(Path(sys.argv[1], "scipy")))
+    sys.exit(pytest.main(sys.argv[2:]))

@@ -1,6 +1,7 @@
 """Do at build time what a first run would wait for: compile the kernels, and the modules.
 
-It also packs the QGIS plugin, into the file that its one argument names.
+It also packs the QGIS plugin, into the file that its first argument names. The second is the folder
+of the tests.
 """
 
 import py_compile
@@ -22,6 +23,8 @@ from quakeline.plugin.cli.qgis_packaging.installing import write_zip
 from quakeline.reliability.progress import Progress
 
 PACKAGE = Path(reliability.__file__).parents[1]
+_SHIPPED_AS_BYTECODE = ("matplotlib", "networkx", "numpy", "pandas", "scipy")
+"""Large libraries that never read their own source."""
 
 
 def ask_every_question(folder: Path) -> None:
@@ -40,6 +43,12 @@ def ask_every_question(folder: Path) -> None:
     analyse("reliability", town, **roads, samples=512)
     for command in ("isolation", "access"):
         analyse(command, town, **supply, samples=512)
+
+
+def ask_with_every_option(folder: Path, tests: str) -> None:
+    """The small runs by which the tests reach every output of every command."""
+    sys.path.append(tests)
+    import_module("support.outputs").run_everything(folder)
 
 
 def import_everything() -> None:
@@ -72,16 +81,23 @@ def compile_imported_modules() -> None:
     files = {getattr(module, "__file__", None) or "" for module in list(sys.modules.values())}
     for path in map(Path, files):
         if path.suffix == ".py" and path.is_relative_to(PACKAGE.parent) and path.is_file():
+            name = path.relative_to(PACKAGE.parent)
+            replaces_source = name.parts[0] in _SHIPPED_AS_BYTECODE
             py_compile.compile(
                 str(path),
-                dfile=str(path.relative_to(PACKAGE.parent)),
+                cfile=str(path.with_suffix(".pyc")) if replaces_source else None,
+                dfile=str(name),
+                doraise=True,
                 invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH,
             )
+            if replaces_source:
+                path.unlink()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         ask_every_question(Path(scratch))
+        ask_with_every_option(Path(scratch), sys.argv[2])
     write_zip(Path(sys.argv[1]))
     import_everything()
     keep_kernels()
