@@ -35,7 +35,8 @@ def answer(box):
     return scale(box) + 1
 """
 SCRIPT = """
-import json, pathlib, shutil
+import json, pathlib, shutil, sys
+sys.path.insert(0, "")  # The Windows bundle's Python does not look in the working folder.
 from installed.reliability.caller import Box, answer
 {meanwhile}
 value, stats = answer(Box(10)), answer.stats
