@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -48,6 +49,7 @@ def open_system(
 ) -> Iterator[WaterSystem]:
     """The system, whose processes end with the block."""
     model, file = require_model(network), network.table.origin
+    _require_toolkit()
     is_drained = options.tanks == "drained"
     setup = Setup(model.text, options.hour, options.required_pressure, is_drained, options.controls)
     progress.stage(tr("Opening the model in EPANET"))
@@ -79,6 +81,16 @@ def open_system(
                 reason=error,
             )
             raise InputError(message) from None
+
+
+def _require_toolkit() -> None:
+    if not find_spec("epanet_plus"):
+        raise InputError(
+            tr(
+                "Delivered water needs EPANET, which is not installed. Install Quakeline with "
+                "Python 3.14 or earlier, or run: pip install epanet-plus"
+            )
+        )
 
 
 def _load_leaks(network: Network, options: HydraulicOptions, friction: Floats) -> Leaks:

@@ -318,3 +318,9 @@ def test_connectivity_points_here_and_water_drops_what_holds_only_for_it(tmp_pat
     assert "both ways" in str(connectivity.assumptions)
     assert "both ways" not in str(delivery.assumptions)
     assert "water analysis" not in str(delivery.warnings)
+
+
+def test_a_python_without_epanet_is_told_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "epanet_plus", None)
+    with pytest.raises(InputError, match="pip install epanet-plus"):
+        water(write_grid(tmp_path / "grid.inp"), survival=1)
