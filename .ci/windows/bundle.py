@@ -3,10 +3,11 @@
 import os
 import shutil
 import sys
+from importlib.metadata import distributions
 from pathlib import Path
 
 from .host import HERE, PROJECT, ROOT, copy_project, emptied, kept, pip, remove, run, say
-from .interpreter import PACKAGES, add_cpp_runtime, fetch_stand_in, unpack_python
+from .interpreter import PACKAGES, add_cpp_runtime, fetch_stand_in, find_version, unpack_python
 from .launchers import ENGINE, write_icon, write_launchers
 from .libraries import install_libraries
 from .linking import check_links
@@ -39,8 +40,8 @@ def assemble(work: Path, python: Path | None, wine: Wine) -> Path:
     say("Compiling the kernels under Wine")
     plugin = windows_path(bundle / "quakeline-qgis.zip")
     cache = windows_path(work / "kernels")
-    tests = windows_path(ROOT / "tests")
-    print(wine.script(engine, "warm_up.py", plugin, tests, NUMBA_CACHE_DIR=cache), end="")
+    tests = map(windows_path, (ROOT / "tests", gather_test_tools(work, engine)))
+    print(wine.script(engine, "warm_up.py", plugin, *tests, NUMBA_CACHE_DIR=cache), end="")
     return bundle
 
 
@@ -48,6 +49,15 @@ def add_manual(folder: Path) -> None:
     """Build the manual where the window and the Start menu look for it."""
     environment = {**os.environ, "PYTHONPATH": str(ROOT / ".ci")}
     run(sys.executable, "-P", "-m", "manual", "manual", "--out", folder, env=environment)
+
+
+def gather_test_tools(work: Path, engine: Path) -> Path:
+    """Pytest and the like, for this engine but outside it."""
+    needs = [each for each in PROJECT["optional-dependencies"]["test"] if "quakeline[" not in each]
+    # Tests take independent values from parts of SciPy that the bundle leaves out.
+    (scipy,) = distributions(name="scipy", path=[str(engine / PACKAGES)])
+    recipe = ([*needs, f"scipy=={scipy.version}"], find_version(engine))
+    return kept(work / "test-tools", recipe, lambda folder: install_libraries(*recipe, folder))
 
 
 def _gather_libraries(work: Path, version: str) -> Path:

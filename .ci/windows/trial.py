@@ -5,14 +5,13 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
-from .host import HERE, PROJECT, Failure, copy_project, emptied, kept, remove, run, say
-from .interpreter import PACKAGES, find_version
+from .bundle import gather_test_tools
+from .host import HERE, Failure, copy_project, emptied, remove, run, say
+from .interpreter import PACKAGES
 from .launchers import ENGINE, make_launcher
-from .libraries import install_libraries
 from .wine import Wine, follow, windows_path
 
 WINDOW_JOURNEY = ["tests/plugin/desktop/test_steps.py", "tests/plugin/desktop/test_journeys.py"]
@@ -143,17 +142,7 @@ class _Computer:
 
     def run_tests(self, tests: list[str], work: Path) -> bool:
         say("Running the tests")
-        version = find_version(self._engine)
-        needs = PROJECT["optional-dependencies"]["test"]
-        needs = [each for each in needs if not each.startswith("quakeline[")]
-        # Tests take independent values from parts of SciPy that the bundle leaves out.
-        (scipy,) = distributions(name="scipy", path=[str(self._engine / PACKAGES)])
-        needs.append(f"scipy=={scipy.version}")
-        tools = kept(
-            work / "test-tools",
-            (needs, version),
-            lambda folder: install_libraries(needs, version, folder),
-        )
+        tools = gather_test_tools(work, self._engine)
         checkout = copy_project(self._town / "試験 一式", "tests", "docs")
         # An embedded Python ignores PYTHONPATH. These folders come after the bundle's own.
         folders = [windows_path(tools), windows_path(checkout / "tests")]

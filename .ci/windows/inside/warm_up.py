@@ -1,7 +1,7 @@
 """Do at build time what a first run would wait for: compile the kernels, and the modules.
 
-It also packs the QGIS plugin, into the file that its first argument names. The second is the folder
-of the tests.
+It also packs the QGIS plugin, into the file that its first argument names. The others are the
+folders of the tests and of their tools.
 """
 
 import py_compile
@@ -45,9 +45,9 @@ def ask_every_question(folder: Path) -> None:
         analyse(command, town, **supply, samples=512)
 
 
-def ask_with_every_option(folder: Path, tests: str) -> None:
+def ask_with_every_option(folder: Path, tests: list[str]) -> None:
     """The small runs by which the tests reach every output of every command."""
-    sys.path.append(tests)
+    sys.path += tests
     import_module("support.outputs").run_everything(folder)
 
 
@@ -95,10 +95,10 @@ def compile_imported_modules() -> None:
 
 
 if __name__ == "__main__":
+    import_everything()
     with tempfile.TemporaryDirectory() as scratch:
         ask_every_question(Path(scratch))
-        ask_with_every_option(Path(scratch), sys.argv[2])
+        ask_with_every_option(Path(scratch), sys.argv[2:])
     write_zip(Path(sys.argv[1]))
-    import_everything()
     keep_kernels()
     compile_imported_modules()
