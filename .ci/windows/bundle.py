@@ -6,6 +6,8 @@ import sys
 from importlib.metadata import distributions
 from pathlib import Path
 
+from PIL import Image
+
 from .host import HERE, PROJECT, ROOT, copy_project, emptied, kept, pip, remove, run, say
 from .interpreter import PACKAGES, add_cpp_runtime, fetch_stand_in, find_version, unpack_python
 from .launchers import ENGINE, write_icon, write_launchers
@@ -49,6 +51,9 @@ def add_manual(folder: Path) -> None:
     """Build the manual where the window and the Start menu look for it."""
     environment = {**os.environ, "PYTHONPATH": str(ROOT / ".ci")}
     run(sys.executable, "-P", "-m", "manual", "manual", "--out", folder, env=environment)
+    for path in folder.glob("_images/*.png"):  # With a palette, they take a third of the room.
+        picture = Image.open(path).convert("RGB")
+        picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path)
 
 
 def gather_test_tools(work: Path, engine: Path) -> Path:

@@ -12,6 +12,11 @@ from .interpreter import PACKAGES, find_version
 
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 _COMMON_LICENCES = ("GPL-3", "LGPL-3", "LGPL-2.1", "MPL-1.1", "Apache-2.0")
+_IN_THE_MANUAL = (
+    *("sphinx", "furo", "sphinx-basic-ng"),
+    *("pygments", "accessible-pygments", "snowballstemmer"),
+)
+"""Their scripts or style sheets are copied into it."""
 _PREFACE = """\
 Quakeline for Windows includes the software below, each under its own terms.
 PyQt5 is under the GNU GPL version 3, which binds whoever passes this bundle on.
@@ -26,9 +31,7 @@ Notice = tuple[str, str]
 def write_notices(engine: Path, cpp_runtime: Path, path: Path) -> None:
     packages = engine / PACKAGES
     bundled = [*distributions(path=[str(packages)]), *distributions(path=[str(cpp_runtime)])]
-    bundled += map(
-        distribution, ("distlib", "furo", "sphinx")
-    )  # The launchers, and the manual's scripts.
+    bundled += map(distribution, ("distlib", *_IN_THE_MANUAL))  # The first makes the launchers.
     notices = [
         (f"Python {find_version(engine)}", _read(engine / "LICENSE.txt")),
         *sorted((describe_package(each) for each in bundled), key=lambda each: each[0].lower()),

@@ -19,15 +19,16 @@ _UNUSED = (
     *(f"scipy/{name}" for name in UNUSED_SCIPY),
     # For compiling against a library, or for checking types.
     *("**/*.lib", "**/*.a", "**/*.pxd", "**/*.pyx", "**/*.pyi", "numpy/_core/include"),
-    *("**/*.c", "**/*.cpp", "**/*.h"),
+    *("**/*.c", "**/*.cpp", "**/*.h", "scipy/special/cython_special.*"),
     *("bin", "docs", "examples", "python-extension", "share"),
     # Figures are lettered by Matplotlib, in DejaVu Sans and the computer's Japanese font.
     *("matplotlib/mpl-data/sample_data", "matplotlib/mpl-data/fonts/ttf/DejaVuSerif*"),
+    "matplotlib/mpl-data/fonts/ttf/DejaVuSansMono-*",
     *("PIL/_avif.*", "PIL/_imagingft.*"),
     # These would need Tk, Intel's TBB and OpenMP. No kernel uses Numba's own threads.
     *("PIL/_imagingtk.*", "numba/np/ufunc/tbbpool.*", "numba/np/ufunc/omppool.*"),
     *("PyQt5/bindings", "PyQt5/uic", "PyQt5/Qt5/qml", "PyQt5/Qt5/qsci"),
-    "PyQt5/Qt5/plugins/platforms/qwebgl.dll",
+    *("PyQt5/Qt5/plugins/platforms/qminimal.dll", "PyQt5/Qt5/plugins/platforms/qwebgl.dll"),
 )
 _QT_PLUGINS = ("iconengines", "imageformats", "platforms", "printsupport", "styles")
 

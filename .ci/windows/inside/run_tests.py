@@ -4,12 +4,13 @@ import sys
 from pathlib import Path
 
 import pytest
-import scipy
+import scipy.special
 from qtpy.QtCore import QCoreApplication
 
 from quakeline.plugin.desktop.qt_names import find_qt_folder
 
 if __name__ == "__main__":
     QCoreApplication.addLibraryPath(find_qt_folder("plugins"))
-    scipy.__path__.append(str(Path(sys.argv[1], "scipy")))
+    for package in (scipy, scipy.special):  # The tools hold the parts that the bundle leaves out.
+        package.__path__.append(str(Path(sys.argv[1], *package.__name__.split("."))))
     sys.exit(pytest.main(sys.argv[2:]))

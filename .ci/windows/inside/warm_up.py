@@ -9,13 +9,18 @@ import shutil
 import sys
 import tempfile
 from importlib import import_module
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import networkx as nx
+import numpy as np
+import shapely
 from numba.core.dispatcher import Dispatcher
 
 from quakeline import reliability
-from quakeline.geo import analyse, run_study
+from quakeline.geo import analyse, network_from_geodataframe, run_study
 from quakeline.geo.report.page import write_report
 from quakeline.geo.sample.town import DATA, write_sample
 from quakeline.geo.study.study_runner import save_results
@@ -23,7 +28,7 @@ from quakeline.plugin.cli.qgis_packaging.installing import write_zip
 from quakeline.reliability.progress import Progress
 
 PACKAGE = Path(reliability.__file__).parents[1]
-_SHIPPED_AS_BYTECODE = ("matplotlib", "networkx", "numpy", "pandas", "scipy")
+_SHIPPED_AS_BYTECODE = ("matplotlib", "networkx", "numba", "numpy", "pandas", "scipy")
 """Large libraries that never read their own source."""
 
 
@@ -43,6 +48,21 @@ def ask_every_question(folder: Path) -> None:
     analyse("reliability", town, **roads, samples=512)
     for command in ("isolation", "access"):
         analyse(command, town, **supply, samples=512)
+
+
+def ask_of_other_shapes() -> None:
+    """A city's grid takes methods that the sample is too small for, and so does a tree of pipes."""
+    asked: dict[str, Any] = {"sources": [{"x": 0, "y": 0}], "survival": 0.9, "samples": 64}
+    city, blocks = _lay_out(60, 60), _lay_out(3, 3)
+    for measures in (False, True):
+        analyse("isolation", city, **asked, measures=measures)
+    analyse("reliability", blocks, **asked)
+    analyse("restoration", _lay_out(1, 9), **asked, strategy="sequential")
+
+
+def _lay_out(rows: int, columns: int) -> Any:
+    lines = shapely.linestrings(100 * np.array(nx.grid_2d_graph(rows, columns).edges))
+    return network_from_geodataframe(gpd.GeoDataFrame(geometry=lines), crs="local")
 
 
 def ask_with_every_option(folder: Path, tests: list[str]) -> None:
@@ -92,12 +112,14 @@ def compile_imported_modules() -> None:
             )
             if replaces_source:
                 path.unlink()
+                Path(cache_from_source(str(path))).unlink(missing_ok=True)
 
 
 if __name__ == "__main__":
     import_everything()
     with tempfile.TemporaryDirectory() as scratch:
         ask_every_question(Path(scratch))
+        ask_of_other_shapes()
         ask_with_every_option(Path(scratch), sys.argv[2:])
     write_zip(Path(sys.argv[1]))
     keep_kernels()
