@@ -17,7 +17,8 @@ from .wine import Wine, follow, windows_path
 WINDOW_JOURNEY = ["tests/plugin/desktop/test_steps.py", "tests/plugin/desktop/test_journeys.py"]
 ENGINE_TESTS = ["tests/geo", "tests/reliability", "tests/plugin/test_cli.py"]
 TESTS = [*WINDOW_JOURNEY, *ENGINE_TESTS]
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7
+"""EPANET gives its results in single precision, and another compiler rounds the last digit otherwise."""
 
 
 def try_installer(installer: Path, tests: list[str], work: Path, wine: Wine) -> None:

@@ -14,6 +14,8 @@ from .libraries import wheels_for
 
 USER = "防災 太郎"
 _LOCALE = "ja_JP.UTF-8"
+_JAPANESE_FONTS = ("MS UI Gothic", "MS PGothic", "MS Shell Dlg 2", "Yu Gothic UI")
+"""Without a stand-in for these, Qt takes any font at all, such as one of mathematical signs."""
 _LONGEST_SILENCE_S = 1800
 
 
@@ -105,6 +107,9 @@ class Wine:
         for python in ("python.exe", "pythonw.exe"):
             key = rf"HKCU\Software\Wine\AppDefaults\{python}\DllOverrides"
             self.run("reg", "add", key, "/v", "ucrtbase", "/d", "native,builtin", "/f")
+        for font in _JAPANESE_FONTS:
+            key = r"HKCU\Software\Wine\Fonts\Replacements"
+            self.run("reg", "add", key, "/v", font, "/d", "Noto Sans CJK JP", "/f")
         self.stop()
         system = self.drive / "windows" / "system32"
         random = system / "bcryptprimitives.dll"
@@ -124,7 +129,8 @@ def open_wine(work: Path) -> Iterator[Wine]:
         assert screen.stdout
         wine = Wine(work / "wine", f":{screen.stdout.readline().decode().strip()}")
         try:
-            kept(work / "wine", run("dpkg-query", "--show", "wine64"), wine.set_up)
+            recipe = run("dpkg-query", "--show", "wine64"), Path(__file__).read_bytes()
+            kept(work / "wine", recipe, wine.set_up)
             yield wine
         finally:
             wine.stop()
