@@ -154,7 +154,6 @@ class _Computer:
             *("-Xutf8", windows_path(HERE / "inside" / "run_tests.py"), windows_path(tools)),
             *("-q", *tests),
             cwd=checkout,
-            variables={"QT_QPA_PLATFORM": "windows"},  # Off screen, Qt for Windows has no fonts.
         )
         for printed in follow(pytest):
             sys.stdout.buffer.write(printed)

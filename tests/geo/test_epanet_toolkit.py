@@ -1,7 +1,7 @@
 """An EPANET file must mean to Quakeline what it means to EPANET's own toolkit."""
 
 import random
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 
 import pytest
 from epanet_plus import EpanetAPI
@@ -18,8 +18,9 @@ def open_toolkit(path):
     toolkit = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
     toolkit.createproject()
     try:
-        toolkit.open(str(path), str(path.with_suffix(".rpt")), "")
-        yield toolkit
+        with chdir(path.parent):  # On Windows, the toolkit cannot open a path with Japanese in it.
+            toolkit.open(path.name, f"{path.stem}.rpt", "")
+            yield toolkit
     finally:
         toolkit.deleteproject()
 
