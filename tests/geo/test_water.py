@@ -327,7 +327,14 @@ def test_without_named_places_the_junctions_are_listed_by_the_water_that_they_mi
     assert places["short_m3d"].tolist() == pytest.approx([30 * 86.4, 0], rel=1e-4)
 
 
-def test_the_hours_demand_is_set_beside_the_mean_that_connectivity_counts(tmp_path):
+def test_the_hours_demand_is_set_beside_the_mean(tmp_path):
     path = write_line(tmp_path / "net.inp", junctions="A 0 10|B 0 1 big", patterns="big 10 50")
-    assert analyse("isolation", path, survival=1).summary["total_demand"] == pytest.approx(3456)
+    by_mean = analyse("isolation", path, survival=1, weight="mean_m3d")
+    assert by_mean.summary["total_demand"] == pytest.approx(3456)
     assert any("1,728" in each and "3,456" in each for each in water(path, survival=1).sentences)
+
+
+def test_a_python_without_epanet_is_told_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "epanet_plus", None)
+    with pytest.raises(InputError, match="pip install epanet-plus"):
+        water(write_grid(tmp_path / "grid.inp"), survival=1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from ....reliability.arrays import Floats
 from ....reliability.restoration.restoration_result import RestorationResult, Times
@@ -92,7 +92,7 @@ def _rank(starts: Starts, samples: int) -> Floats:
     chance = starts.repaired / samples
     is_rare = chance < min(_RARE, chance.max() / 10)
     day = starts.mean.round(9)
-    return rankdata(day + is_rare * (np.nanmax(day) + 1), method="min", nan_policy="omit")
+    return pd.Series(day + is_rare * (np.nanmax(day) + 1)).rank(method="min").to_numpy()
 
 
 def add_order(result: Result, network: Network, starts: Starts, samples: int, notes: Notes) -> None:
