@@ -21,6 +21,7 @@ from ..support.language import get_language, load_vocabulary, tr
 from ..support.notes import Notes
 from ..support.version import program_version
 from .chapters import Chapter, compare_scenarios, gather_notes, share_vocabulary
+from .differences import map_differences
 from .front_page import FrontPage
 from .run_settings import MODES_FILE, quote_command
 
@@ -71,6 +72,7 @@ def render_report(
         version=program_version(),
         chapters=chapters,
         comparisons=compare_scenarios(chapters),
+        differences=map_differences(results),
         warnings=sorted(warnings, key=lambda each: together.warnings.index(each[0])),
         assumptions=gather_notes({number: each.assumptions for number, each in numbered.items()}),
         methods=[
