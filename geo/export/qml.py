@@ -2,6 +2,7 @@
 
 import math
 import sys
+from itertools import takewhile
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..results.numbered_marks import ink_on, is_numbered
@@ -10,8 +11,8 @@ from ..results.styles import Categories, Ranges, Swatch
 
 _LINE_MM, _POINT_MM, _DOT_MM, _MARK_MM = 0.35, 2.0, 1.0, 5.5
 _FONT = {"font": "Arial", "font_style": "Bold", "outline_width": "0"}
-_BY_FIELD = "2"
-"""QgsProperty.FieldBasedProperty."""
+_BY_EXPRESSION = "3"
+"""QgsProperty.ExpressionBasedProperty."""
 _LOWEST = -1e300
 _NO_VALUE = -sys.float_info.max / 2
 _SPELLINGS = {False: ("false", "0", "F"), True: ("true", "1", "T")}
@@ -96,6 +97,7 @@ def _add_symbol(symbols: Element, number: int, layer: Layer, swatch: Swatch, *, 
     elif layer.shape == "polygon":
         kind, painter = "fill", "SimpleFill"
         settings = {"color": f"{rgb},140", "outline_color": f"{rgb},255", "outline_width": "0.2"}
+        settings["outline_style"] = "solid" if swatch.weight else "no"
     else:
         dot = layer.marker == "dot"
         kind, painter = "marker", "SimpleMarker"
@@ -111,16 +113,26 @@ def _add_symbol(symbols: Element, number: int, layer: Layer, swatch: Swatch, *, 
         _add_part(symbol, painter, settings, level)
         return
     assert isinstance(layer.style, Ranges)
-    beside = {"offset": f"{_MARK_MM / 2},{-_MARK_MM / 2}"}
-    _add_part(symbol, painter, settings | beside | {"size": str(_MARK_MM)}, level)
-    figures = {"color": f"{_to_rgb(ink_on(swatch.colour))},255", "size": "3", "chr": "1"}
-    part = _add_part(symbol, "FontMarker", figures | beside | _FONT, level)
-    within = SubElement(SubElement(part, "data_defined_properties"), "Option", type="Map")
-    for name in ("properties", "char"):
-        within = SubElement(within, "Option", name=name, type="Map")
-    SubElement(within, "Option", name="active", value="true", type="bool")
-    SubElement(within, "Option", name="field", value=layer.style.field, type="QString")
-    SubElement(within, "Option", name="type", value=_BY_FIELD, type="int")
+    # A legend has no feature, so there the badge is centred and shows its class's first number.
+    rank = f'"{layer.style.field}"'
+    beside = f"if({rank} is null, null, '{_MARK_MM / 2},{-_MARK_MM / 2}')"
+    disc = _add_part(symbol, painter, settings | {"size": str(_MARK_MM)}, level)
+    _define_by_data(disc, offset=beside)
+    first = "".join(takewhile(str.isdigit, swatch.label))
+    figures = {"color": f"{_to_rgb(ink_on(swatch.colour))},255", "size": "3", "chr": first or "–"}
+    _define_by_data(
+        _add_part(symbol, "FontMarker", figures | _FONT, level), offset=beside, char=rank
+    )
+
+
+def _define_by_data(part: Element, **expressions: str) -> None:
+    holder = SubElement(SubElement(part, "data_defined_properties"), "Option", type="Map")
+    properties = SubElement(holder, "Option", name="properties", type="Map")
+    for name, expression in expressions.items():
+        within = SubElement(properties, "Option", name=name, type="Map")
+        SubElement(within, "Option", name="active", value="true", type="bool")
+        SubElement(within, "Option", name="expression", value=expression, type="QString")
+        SubElement(within, "Option", name="type", value=_BY_EXPRESSION, type="int")
 
 
 def _add_part(symbol: Element, painter: str, settings: dict[str, str], level: int) -> Element:

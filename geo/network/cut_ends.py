@@ -21,6 +21,8 @@ _SPREAD = 0.2
 _FRINGE, _CONCAVITY = 0.03, 0.2
 """The share of the network's width that counts as its fringe, and how closely that is outlined."""
 _DEGREE_M = 111_000
+_FEWEST_CUTS = 8
+"""A few ends in line are no sign of clipping."""
 
 
 class CutEnds(NamedTuple):
@@ -52,6 +54,14 @@ def find_cut_ends(network: Network) -> CutEnds:
     if is_main.any() and (at_fringe := is_main & _find_at_fringe(network, xy)).any():
         return CutEnds(ends[at_fringe], False)
     return CutEnds(ends[on_hull], False)
+
+
+def count_evident_cuts(network: Network) -> int:
+    """The cut ends, if they are enough to ask the user whether the lines go on."""
+    if network.join == "ids":
+        return 0
+    ends, is_evident = find_cut_ends(network)
+    return len(ends) if is_evident and len(ends) >= _FEWEST_CUTS else 0
 
 
 def find_rim(network: Network) -> shapely.LineString:

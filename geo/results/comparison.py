@@ -12,7 +12,7 @@ from ..support.errors import InputError
 from ..support.language import tr
 from ..support.notes import Notes
 from ..support.text import format_percent
-from .result import Layer, MapView, Result
+from .result import Change, Layer, MapView, Result
 from .styles import NEUTRAL, NO_VALUE, Categories, Ranges, Swatch, choose_breaks
 
 _BETTER, _WORSE = ("#053061", "#4393c3"), ("#e58368", "#b2182b")
@@ -49,27 +49,32 @@ def compare(first: Result, second: Result, names: tuple[str, str]) -> Result:
     shown = [each.layers_in(each.maps[0]) if each.maps else [] for each in both.values()]
     one, other = _pair_main_layers(*shown)
     layers, maps, notes = [], [], Notes()
+    changes: list[Change] = []
+    marks: list[str] = []
     for (key, result), own, name in zip(both.items(), shown, names, strict=True):
-        renamed = [replace(layer, name=f"{key}_{layer.name}") for layer in own]
+        # Each scenario's what-if is marked on its own map and on the difference, not on the other's.
+        tried = [layer for change in result.subject.changes for layer in change.layers]
+        changes += [Change(f"{name}: {change.text}") for change in result.subject.changes]
+        marks += [f"{key}_{layer.name}" for layer in tried]
+        renamed = [replace(layer, name=f"{key}_{layer.name}") for layer in (*own, *tried)]
         layers += renamed
         maps.append(MapView(key, name, tuple(layer.name for layer in renamed)))
         notes.adopt(result.notes, prefix=f"{name}: ")
     difference = _subtract(one, other, names)
     below = tuple(f"first_{each.name}" for each in shown[0][: shown[0].index(one)])
-    maps.insert(0, MapView("difference", difference.title, (*below, difference.name), faint=below))
-    changed = difference.features["differs"].to_numpy()
+    stack = (*below, difference.name, *marks)
+    maps.insert(0, MapView("difference", difference.title, stack, faint=below))
     earthquakes = dict.fromkeys(each.subject.earthquake for each in (first, second))
     return replace(
         second,
-        headline=tr(
-            "From {first} to {second}, the map changes clearly in {count:,} of {total:,} places.",
-            first=names[0],
-            second=names[1],
-            count=int(changed.sum()),
-            total=len(changed),
-        ),
+        headline=_write_headline(difference, names),
         exact=first.exact and second.exact,
-        subject=replace(second.subject, earthquake=" / ".join(filter(None, earthquakes))),
+        subject=replace(
+            second.subject,
+            earthquake=" / ".join(filter(None, earthquakes)),
+            is_what_if=False,
+            changes=tuple(changes),
+        ),
         summary={"first": first.summary, "second": second.summary},
         sentences=[*map(_introduce, names, (first, second))],
         layers=[difference, *layers],
@@ -79,6 +84,25 @@ def compare(first: Result, second: Result, names: tuple[str, str]) -> Result:
         detail=None,
         notes=notes,
         inputs=[*first.inputs, *second.inputs],
+    )
+
+
+def _write_headline(difference: Layer, names: tuple[str, str]) -> str:
+    rows = difference.features
+    facts = {"first": names[0], "second": names[1], "total": len(rows)}
+    if "clear" not in rows:  # Categories have no direction.
+        return tr(
+            "From {first} to {second}, the map changes clearly in {count:,} of {total:,} places.",
+            count=int(rows["differs"].sum()),
+            **facts,
+        )
+    return tr(
+        "From {first} to {second}, “{what}” clearly rises in {rises:,} and falls in {falls:,} of "
+        "{total:,} places.",
+        what=difference.style.title,
+        rises=int((rows["clear"] > 0).sum()),
+        falls=int((rows["clear"] < 0).sum()),
+        **facts,
     )
 
 

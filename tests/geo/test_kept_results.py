@@ -99,11 +99,22 @@ def test_the_difference_is_mapped_where_it_is_clear():
     compared = compare(first, second, ("today", "worse"))
     change = compared.to_geodataframe("difference")
     assert change["change"].tolist() == approx([0, math.exp(-0.1) - math.exp(-0.9), 0])
-    assert "in 1 of 3 places" in compared.headline
+    assert "rises in 1 and falls in 0 of 3 places" in compared.headline
+    assert "rises in 0 and falls in 1 of" in compare(second, first, ("worse", "today")).headline
     layer = compared.layer("difference")
     labels = [layer.style.swatches[each].label for each in layer.style.classify(layer.features)]
     assert labels[0] == "no clear difference"
     assert labels[1].startswith("rises by over")
+
+
+def test_a_what_if_is_marked_on_its_own_map_and_on_the_difference():
+    network = network_from_geodataframe(make_frame(LINES))
+    asked = {"damage_rate": 0.3, "sources": BASE, "samples": 50}
+    closed, today = (analyse("isolation", network, **asked, close=ids) for ids in (["1"], []))
+    compared = compare(closed, today, ("A", "B"))
+    marked = [view.name for view in compared.maps if "first_close_lines" in view.layers]
+    assert marked == ["difference", "first"]
+    assert compared.subject.changes[0].text.startswith("A: Closed")
 
 
 def test_two_seeds_of_one_scenario_do_not_differ():

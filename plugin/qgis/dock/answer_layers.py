@@ -6,7 +6,13 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsProject
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
 from ..inputs import find_file
 from ..project_layers import RESULT_FILE, is_result, list_groups, load_now, show_map
@@ -28,9 +34,14 @@ def show_shaking(shaking: Answer | None) -> None:
     if shaking is None:
         _remove(_find(_SHAKING))
         return
-    above, children = _find(_ANSWER), QgsProject.instance().layerTreeRoot().children()
-    place = 0 if above is None else children.index(above) + 1
-    _replace(_SHAKING, shaking, shaking.summary["headline"], place)
+    _replace(_SHAKING, shaking, shaking.summary["headline"], _find_place_for_shaking())
+
+
+def find_place_for_input() -> int:
+    """In the list of layers: under the results, and over the shaking."""
+    project = QgsProject.instance()
+    children, groups = project.layerTreeRoot().children(), list_groups(project)
+    return max((children.index(groups[key]) + 1 for key in groups if key != _SHAKING), default=0)
 
 
 def choose_map(view: dict[str, Any]) -> None:
@@ -52,6 +63,20 @@ def find_node(table: str) -> QgsLayerTreeLayer | None:
     group = _find(_ANSWER)
     nodes = [] if group is None else group.findLayers()
     return next((each for each in nodes if each.layer().source().endswith(f"={table}")), None)
+
+
+def _find_place_for_shaking() -> int:
+    """Under the lines and points, which it would wash out, but over any base map."""
+    place = find_place_for_input()
+    thin = (QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry)
+    for at, node in enumerate(QgsProject.instance().layerTreeRoot().children()):
+        leaves = node.findLayers() if isinstance(node, QgsLayerTreeGroup) else [node]
+        layers = [leaf.layer() for leaf in leaves]
+        if not all(isinstance(layer, QgsVectorLayer) for layer in layers):
+            break
+        if any(layer.geometryType() in thin for layer in layers):
+            place = max(place, at + 1)
+    return place
 
 
 def _find(key: str) -> QgsLayerTreeGroup | None:

@@ -42,7 +42,7 @@ class CompareButton(QToolButton):
         return self._command in self._shelf.compared
 
     def _keep(self) -> None:
-        usual = tr("Before the change")
+        usual = tr("Scenario A")
         name, accepted = QInputDialog.getText(
             self, tr("Compare"), tr("A name for this scenario"), text=usual
         )

@@ -22,8 +22,10 @@ from .dock_widgets import CAUTION, NEWS, Snug, make_column, make_row
 from .drawings import show_only_used
 from .engine_panel import EnginePanel
 from .exporting import Exporter
+from .folding import Fold
 from .inquiry import Inquiry
 from .notice import Notice
+from .offers import ExitsOffer
 from .result_view import ResultView
 from .settings import Settings, find_analysis, layer_id
 from .steps import EarthquakeStep, NetworkStep, PlacesStep, QuestionStep, Step
@@ -31,7 +33,7 @@ from .tools import Tools
 from .worker import Worker
 
 _TAG = "quakeline"
-_LEAST_WIDTH = 430
+_LEAST_WIDTH, _ROOM_FOR_AN_ANSWER = 430, 400
 
 
 class Dock(QgsDockWidget):
@@ -68,7 +70,7 @@ class Dock(QgsDockWidget):
         self.compare_button.switched.connect(self._follow_edit)
         self.plan.pointed.connect(self._point_out)
         self.tools.failed.connect(self._show_problem)
-        self.tools.hinted.connect(iface.statusBarIface().showMessage)
+        self.tools.hinted.connect(self.notice.show_hint)
         self.worker.busy_changed.connect(self._offer_buttons)
         for button in (self.engine.choose_button, self.engine.set_up_button):
             button.pressed.connect(self.inquiry.session.close)
@@ -104,7 +106,8 @@ class Dock(QgsDockWidget):
             self.run_button, self.report_button, self.save_button, self.compare_button, more
         )
         self.plan = AreaPlan(self.settings, self.tools.pin_row)
-        self._step_list = make_column()
+        self.fold, self.exits = Fold(), ExitsOffer(self.settings)
+        self._step_list = make_column(self.fold, self.exits)
         self.notice = Notice(self.settings, self.tools.canvas)
         self._step_list.layout().setSpacing(5)
         self._page = QgsScrollArea(widgetResizable=True, minimumHeight=110)
@@ -124,7 +127,8 @@ class Dock(QgsDockWidget):
         if not self.steps:
             for kind in (NetworkStep, EarthquakeStep, PlacesStep, QuestionStep):
                 self.steps[kind.name] = kind(self.settings, self.tools)
-                self._step_list.layout().addWidget(self.steps[kind.name])
+                holder = self._step_list if kind is QuestionStep else self.fold.body
+                holder.layout().addWidget(self.steps[kind.name])
             self.settings.changed.emit()
         if not self.worker.busy:
             self.worker.call(self.inquiry.session.start, self.engine.report)
@@ -152,6 +156,7 @@ class Dock(QgsDockWidget):
         self._is_current, self._is_restored = True, False
         if view := self._describe(answer):
             answer_layers.choose_map(view)
+        self._make_room()
         self.engine.report(None)
         self.engine.hide()
         self.notice.withdraw_remedy()
@@ -161,10 +166,16 @@ class Dock(QgsDockWidget):
             nodes.setItemVisibilityChecked(True)
             self._iface.setActiveLayer(nodes.layer())
 
+    def _make_room(self) -> None:
+        if self.settings.is_at_question and self._page.height() < _ROOM_FOR_AN_ANSWER:
+            self.fold.make_room()
+
     def _describe(self, answer: Answer) -> dict[str, Any] | None:
         """Give the map to show. The one that the user chose stays chosen."""
         self._answer, titles = answer, [view["title"] for view in answer.contents["maps"]]
-        self.result = ResultView(answer.summary, titles, self.settings.analysis)
+        trial = answer.contents.get("trial", ())
+        self.result = ResultView(answer.summary, titles, trial, self.settings.analysis)
+        self.fold.offer(answer.contents.get("earthquake", ""))
         self.result.maps.setCurrentText(self.inquiry.map_title)
         self.result.maps.currentIndexChanged.connect(self._choose_map)
         self._page.setWidget(self.result)
@@ -211,6 +222,11 @@ class Dock(QgsDockWidget):
         if not (self._is_current or self._is_restored):
             answer_layers.hide_answer()
             self._clear_answer()
+            option = self.settings.analysis.find(problem.option or "")
+            if option and option.step == "question":
+                self._make_room()
+            else:
+                self.fold.unfold()
         self._show_problem(problem)
 
     def _show_problem(self, problem: Problem) -> None:
@@ -265,6 +281,7 @@ class Dock(QgsDockWidget):
         for step in self.steps.values():
             step.close_advanced()
         self._clear_answer()
+        self.fold.reset()
         self.notice.offer_remedy([])
         self.settings.clear()
 

@@ -117,17 +117,22 @@ class Exporter(QObject):
         self._start(digest, ask)
 
     def _list_chapters(self, digests: dict[str, str]) -> list[Chapter]:
-        """The question in sight comes first. What was set aside is meant to be of other settings."""
+        """The question in sight comes first, and a comparison runs the way that it does on screen.
+
+        What was set aside is meant to be of other settings.
+        """
         shelf, chapters = self._shelf, []
         in_sight = self._settings.analysis
         for analysis in sorted(load_catalogue().analyses, key=lambda each: each is not in_sight):
             command, title = analysis.command, tr(analysis.title)
+            is_shown, own = command in shelf.compared, []
             if kept := shelf.latest.get(command):
                 is_current = kept.digest == digests.get(command)
-                chapters.append(Chapter(title, kept, is_current, is_ticked=is_current))
+                kept = kept._replace(name=shelf.list_shown(command)[-1][0])
+                own.append(Chapter(title, kept, is_current, is_ticked=is_current))
             if kept := shelf.set_aside.get(command):
-                is_shown = command in shelf.compared
-                chapters.append(Chapter(f"{title}: {kept.name}", kept, True, is_ticked=is_shown))
+                own.append(Chapter(f"{title}: {kept.name}", kept, True, is_ticked=is_shown))
+            chapters += own[::-1] if is_shown else own
         return chapters
 
     def _export(self, do: str, target: Path, **arguments: Any) -> None:

@@ -98,6 +98,7 @@ class Inquiry(QObject):
         self.map_title = ""
         """Of the map that the user chose."""
         self._shaken_by = None
+        self._surveyed: dict[str, Any] | None = None
         self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
 
@@ -161,6 +162,7 @@ class Inquiry(QObject):
             if not settings.get("NETWORK"):
                 raise Unfinished(tr("Choose the roads or pipes in step 1."))
             yield from self._propose()
+            yield from self._survey_edge()
             earthquake = yield from self._state_earthquake()
         except Problem:
             self._show_shaking(None, None)
@@ -185,7 +187,7 @@ class Inquiry(QObject):
         values = self._settings.in_use(analysis)
         for option in analysis.options:
             if option.required and option.kind != "zone" and option.key not in values:
-                raise Unfinished(tr("Fill in '{label}'.", label=tr(option.label)))
+                raise Unfinished(tr("Fill in '{label}'.", label=tr(option.label)), option.name)
 
     def _soften(self, problem: Problem) -> Problem:
         if problem.option == "fragility" and not self._settings.kind:
@@ -209,6 +211,22 @@ class Inquiry(QObject):
             if is_used and settings.needs_proposal(role):
                 given = yield self._write(settings.town)
                 settings.adopt(role, (yield request(settings=given)))
+
+    def _survey_edge(self) -> Steps:
+        """Count the lines that stop at the edge of the data, once for each network."""
+        settings, cut_ends, surveyed = self._settings, 0, None
+        if not settings.analysis.find("exits"):
+            return
+        names = {option.name for option in settings.town.options if option.step == "network"}
+        with suppress(Problem):  # The question's own answer will say what is wrong.
+            given = yield self._write(settings.town)
+            given = {name: given[name] for name in given.keys() & names}
+            if given == self._surveyed:
+                return
+            cut_ends = yield self._ask("count_cut_ends", settings=given)
+            surveyed = given
+        self._surveyed = surveyed
+        settings.adopt("exits", {"settings": {}, "cut_ends": cut_ends})
 
     def _state_earthquake(self) -> Generator[Work, Any, dict[str, Any] | None]:
         """The settings of the shaking to show, if any. Two scenarios have no one shaking."""

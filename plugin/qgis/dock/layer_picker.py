@@ -11,8 +11,9 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QInputDialog, QToolButton, QWidget
 
 from ..inputs import find_engines_file
-from ..project_layers import is_result, list_groups
+from ..project_layers import is_result
 from ..translation import tr
+from .answer_layers import find_place_for_input
 from .dock_widgets import Choice
 from .settings import Settings, layer_id
 
@@ -91,9 +92,7 @@ class LayerPicker(QWidget):
                 return present.id()
         if hasattr(layer.renderer(), "symbol"):  # A random colour could pass for a result's.
             layer.renderer().symbol().setColor(QColor(_INPUT_GREY))
-        root = project.layerTreeRoot()
-        place = max(
-            (root.children().index(each) + 1 for each in list_groups(project).values()), default=0
+        project.layerTreeRoot().insertLayer(
+            find_place_for_input(), project.addMapLayer(layer, False)
         )
-        root.insertLayer(place, project.addMapLayer(layer, False))
         return layer.id()

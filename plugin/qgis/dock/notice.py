@@ -25,7 +25,16 @@ class Notice(QWidget):
         self._offered: list[Option] = []
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        self.hint = make_label()
+        self.hint.setStyleSheet(NEWS)
+        self.hint.hide()
+        layout.addWidget(self.hint)
         layout.addWidget(self.label)
+
+    def show_hint(self, text: str) -> None:
+        """How to use the tool in hand. It outlasts the messages."""
+        self.hint.setText(text)
+        self.hint.setVisible(bool(text))
 
     def tell(self, text: str, style: str = NEWS) -> None:
         self.label.setText(text)

@@ -22,9 +22,11 @@ from qgis.gui import (
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
+    QLabel,
     QLineEdit,
     QMenu,
     QPlainTextEdit,
+    QSizePolicy,
     QStyle,
     QToolButton,
     QVBoxLayout,
@@ -32,12 +34,14 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..catalogue import Analysis, Option
-from ..parameters import define_parameters
+from ..parameters import FIELD_SUFFIX, define_parameters
 from ..translation import tr
 from ..wording import name_settings
+from .dock_widgets import make_row
+from .number_control import NumberControl
 from .settings import Settings, tidy
 
-_TEXT_BOX_HEIGHT, _LINE_WIDTH = 48, 110
+_TEXT_BOX_HEIGHT, _LINE_WIDTH, _LIST_WIDTH = 48, 90, 90
 
 
 class _Context(QgsProcessingContextGenerator):
@@ -90,8 +94,9 @@ class Form(QWidget):
         QFormLayout(unseen)
         for option in analysis.pick(*holders):
             self._add_option(option, unseen.layout())
-        for control in self.controls.values():
-            control.postInitialize(list(self.controls.values()))
+        wrappers = [each for each in self.controls.values() if not isinstance(each, NumberControl)]
+        for wrapper in wrappers:
+            wrapper.postInitialize(wrappers)
         if grouped:
             layout.addStretch()
             for box in [*boxes.values()][1:]:
@@ -123,16 +128,35 @@ class Form(QWidget):
             self._settings.fill({key: value}, self._analysis)
 
     def _add_option(self, option: Option, rows: QFormLayout) -> None:
+        """A field that may stand in for a number shares its row."""
+        added: list[tuple[QgsProcessingParameterDefinition, QWidget]] = []
         for definition in define_parameters(option, self._analysis):
             definition.setHelp(name_settings(definition.help(), self._analysis))
             if option.required:  # Or its control would choose a layer or a number by itself.
                 optional = QgsProcessingParameterDefinition.Flag.FlagOptional
                 definition.setFlags(definition.flags() | optional)
-            _name_choices(self._add_control(definition, rows), option)
+            control = (NumberControl if option.kind == "number" else self._wrap)(definition)
+            control.widgetValueHasChanged.connect(self._take)
+            self._definitions.append(definition)  # The control only points at it.
+            self.controls[definition.name()] = control
+            _name_choices(widget := control.wrappedWidget(), option)
+            if definition.name() == option.key + FIELD_SUFFIX:
+                widget.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+                widget.setMinimumWidth(_LIST_WIDTH)
+                first, number = added.pop()
+                added.append((first, make_row(number, QLabel(tr("or field")), widget)))
+            else:
+                added.append((definition, widget))
+        for definition, widget in added:
+            if option.kind == "flag":  # Its box has the label.
+                rows.addRow(widget)
+            else:
+                label = QLabel(
+                    definition.description(), wordWrap=True, toolTip=definition.toolTip()
+                )
+                rows.addRow(label, widget)
 
-    def _add_control(
-        self, definition: QgsProcessingParameterDefinition, rows: QFormLayout
-    ) -> QWidget:
+    def _wrap(self, definition: QgsProcessingParameterDefinition) -> Any:
         # QGIS 3.44 moved and renamed this enumeration.
         modes = getattr(Qgis, "ProcessingMode", None) or gui.QgsProcessingGui.WidgetType
         control = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
@@ -142,6 +166,7 @@ class Form(QWidget):
         control.setWidgetContext(self._surroundings)
         control.registerProcessingContextGenerator(self._context)
         widget = control.createWrappedWidget(self._context.processingContext())
+        widget.setParent(self)  # Or it would go with this name for it.
         if isinstance(widget, QPlainTextEdit):
             widget.setFixedHeight(_TEXT_BOX_HEIGHT)
         if isinstance(widget, QLineEdit):
@@ -150,16 +175,7 @@ class Form(QWidget):
         for button in widget.findChildren(QToolButton):
             if button.isCheckable():
                 button.hide()
-        if (label := control.createWrappedLabel()) is None:
-            rows.addRow(widget)
-        else:
-            label.setText(definition.description())  # Without "[optional]"
-            label.setWordWrap(True)
-            rows.addRow(label, widget)
-        control.widgetValueHasChanged.connect(self._take)
-        self._definitions.append(definition)  # The control only points at it.
-        self.controls[definition.name()] = control
-        return widget
+        return control
 
 
 def _name_choices(widget: QWidget, option: Option) -> None:

@@ -12,19 +12,25 @@ from qgis.PyQt.QtWidgets import QLabel, QVBoxLayout, QWidget
 from ..catalogue import Analysis
 from ..translation import tr
 from ..wording import name_settings
-from .dock_widgets import CAUTION, Choice, make_column, make_label, make_row
+from .dock_widgets import CAUTION, NEWS, Choice, make_column, make_label, make_row
 
 
 class ResultView(QWidget):
-    def __init__(self, summary: dict[str, Any], maps: Sequence[str], analysis: Analysis) -> None:
+    def __init__(
+        self, summary: dict[str, Any], maps: Sequence[str], trial: Sequence[str], analysis: Analysis
+    ) -> None:
+        """`trial` says what a what-if has changed, and what the answer is without that."""
         super().__init__()
+        exits = tr("“{label}”", label=tr("They go on beyond it"))
 
         def say(text: str) -> QLabel:
-            return make_label(name_settings(text, analysis))
+            return make_label(name_settings(text.replace("--exits auto", exits), analysis))
 
         self.summary = summary
         self.headline = say(summary["headline"])
         self.headline.setStyleSheet("font-weight: bold")
+        self.trial = say("\n".join(trial))
+        self.trial.setStyleSheet(NEWS)
         grave = summary["grave_warnings"]
         self.caution = say("\n\n".join(grave))
         self.caution.setStyleSheet(CAUTION)
@@ -32,25 +38,27 @@ class ResultView(QWidget):
         chooser = make_row(QLabel(tr("Map")), self.maps)
         self.charts: list[_Picture] = []
         self._gallery = make_column()
+        findings = [each for each in summary["sentences"] if each not in trial]
         texts = [
             tr("These figures are exact.")
             if summary["exact"]
             else tr("These figures are estimates."),
-            *summary["sentences"],
             *(tr("Warning: {warning}", warning=each) for each in summary["warnings"][len(grave) :]),
         ]
         if summary["assumptions"]:
             texts.append("\n• ".join([tr("Assumptions"), *summary["assumptions"]]))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
-        for widget in (chooser, self.headline, self.caution, self._gallery, *map(say, texts)):
+        top = (chooser, self.headline, self.trial, self.caution)
+        for widget in (*top, *map(say, findings), self._gallery, *map(say, texts)):
             layout.addWidget(widget)
         layout.addStretch()
+        self.trial.setVisible(bool(trial))
         self.caution.setVisible(bool(grave))
         chooser.setVisible(len(maps) > 1)
 
     def show_charts(self, files: Sequence[str]) -> None:
-        """The first goes before the text, and the others after it."""
+        """The first follows the findings, and the others come last."""
         self.charts = [_Picture(file) for file in files]
         for chart in self.charts[:1]:
             self._gallery.layout().addWidget(chart)

@@ -25,11 +25,13 @@ _GROUNDS = {
 }
 """The inputs for which the engine proposes settings, each with what its proposal rests on."""
 _OF_ONE_LAYER = {
-    "network": ("CRS", "ONLY", "EXCLUDE", "BRIDGES_TEXT", "CLOSE", "STRENGTHEN", "SET_SURVIVAL"),
+    "network": (
+        "CRS", "ONLY", "EXCLUDE", "BRIDGES_TEXT", "EXITS_TEXT", "CLOSE", "STRENGTHEN", "SET_SURVIVAL",
+    ),
     "zone": ("ZONE_TEXT", "ZONE_NAME", "SEGMENTS"),
     "sources": ("ONLY_SOURCES",),
     "demands": ("ONLY_DEMANDS",),
-}
+}  # fmt: skip
 """Besides its fields, what would name other features, or none, in another layer."""
 _REPLACE_THE_PLAN = ("NETWORK", "FROZEN", "MOVES")
 _OWN_MODELS = ("failure_modes", "critical_distance", "critical_pga", "borings", "median")
@@ -50,6 +52,8 @@ class Settings(QObject):
     """There is something new to show, which may also be a proposal."""
 
     kind: str | None
+    is_at_question: bool
+    """The latest edit was in step 4, or of the last input before it."""
     proposals: dict[str, dict[str, Any]]
     """The engine's reply for each input, with the values that were `taken` from it."""
     plan: dict[str, Any]
@@ -66,7 +70,7 @@ class Settings(QObject):
 
     def choose(self, command: str) -> None:
         self.analysis = find_analysis(command)
-        self._announce()
+        self._announce(is_at_question=True)
 
     def set_kind(self, kind: str | None) -> None:
         self.kind = kind
@@ -81,7 +85,7 @@ class Settings(QObject):
 
     def set_plan(self, plan: dict[str, Any]) -> None:
         self.plan = plan
-        self._announce()
+        self._announce(is_at_question=True)
 
     def get(self, key: str) -> Any:
         """A value of the town's, or None."""
@@ -113,6 +117,8 @@ class Settings(QObject):
         proposal, used = self.proposals.get(role, {}), self.in_use(self.town)
 
         def holds(name: str) -> bool:
+            if name not in proposal["settings"]:  # A remark on doing without this setting
+                return not any(key in used for key in self._list_keys(name))
             values = to_values({name: proposal["settings"][name]}, self.town)
             return all(used.get(key) == value for key, value in values.items())
 
@@ -146,7 +152,9 @@ class Settings(QObject):
                 self._take_back("network", keys)  # Or it would be given in two ways.
         for key, value in values.items():
             self._kept.setdefault(owners[key], {})[key] = value
-        self._announce()
+        last = (each for each in analysis.options if each.step == "question")
+        last_keys = {"PLACE_NAMES", *(key for each in last for key in list_keys(each, analysis))}
+        self._announce(is_at_question=new <= last_keys)
 
     def note_edit(self, layer: str) -> None:
         """A layer's features have changed."""
@@ -199,7 +207,7 @@ class Settings(QObject):
     def _reset(self) -> None:
         self.analysis = find_analysis(FIRST_COMMAND)
         self.kind, self.earthquake, self.proposals, self._kept = None, "fault", {}, {"": {}}
-        self.plan = {}
+        self.plan, self.is_at_question = {}, False
 
     def _read_without_steps(self) -> None:
         """Release 1 saved every control's value. Its answers must not change, so none is proposed."""
@@ -217,7 +225,8 @@ class Settings(QObject):
                     self._kept[_find_owners(analysis)[key]].setdefault(key, None)
         self.proposals = {role: {"is_current": True} for role in _GROUNDS}
 
-    def _announce(self) -> None:
+    def _announce(self, *, is_at_question: bool = False) -> None:
+        self.is_at_question = is_at_question
         self.edited.emit()
         self.changed.emit()
 

@@ -1,4 +1,4 @@
-"""The four steps that are always in view: network, earthquake, places and question."""
+"""The four steps: network, earthquake, places and question."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ..parameters import list_keys
 from ..translation import later, tr
 from .dock_widgets import Choice, OneLine, make_column, make_label, make_row
 from .layer_picker import FAULTS, LINES, MAPS, PLACES, LayerPicker
+from .offers import NameOffer
 from .parameter_form import Form
 from .settings import Settings
 from .tools import Tools
@@ -220,7 +221,7 @@ class EarthquakeStep(Step):
 
 
 class PlacesStep(Step):
-    name, title, proposed_for = "places", later("3 Places"), ("demands", "sources")
+    name, title = "places", later("3 Places")
 
     def _make_rows(self) -> list[QWidget]:
         settings, tools = self._settings, self._tools
@@ -229,7 +230,18 @@ class PlacesStep(Step):
         self.place_names = LayerPicker(settings, "PLACE_NAMES", PLACES, tr("Place names…"))
         self._bases = make_row(QLabel(tr("Bases")), self.sources, tools.base_button)
         others = QLabel(tr("People")), self.demands, QLabel(tr("Names")), self.place_names
-        return [self._bases, tools.base_name, make_row(*others)]
+        self.source_name = NameOffer(settings, "sources", tr("Field of the bases' names"))
+        self.demand_name = NameOffer(settings, "demands", tr("Field of the places' names"))
+        return [self._bases, tools.base_name, self.source_name, make_row(*others), self.demand_name]
+
+    def _list_reasons(self) -> list[str]:
+        settings = self._settings
+        return [
+            f"{label}: {text}"
+            for role, label in (("demands", tr("People")), ("sources", tr("Bases")))
+            if settings.analysis.find(role)
+            for text in settings.list_reasons(role)
+        ]
 
     def _show_settings(self) -> None:
         rows = {"sources": self._bases, "demands": self.demands, "place_names": self.place_names}
@@ -251,12 +263,24 @@ class QuestionStep(Step):
         return [make_row(self.question, self._tools.close_button), self._holder]
 
     def _show_settings(self) -> None:
-        if (analysis := self._settings.analysis) is self._shown:
-            return
+        if (analysis := self._settings.analysis) is not self._shown:
+            self._show_question(analysis)
+        if (budget := self.choices.controls.get("BUDGET")) is not None:
+            budget.show_unit(self._name_budget_unit())
+
+    def _name_budget_unit(self) -> str:
+        values = self._settings.in_use(self._settings.analysis)
+        if any(key.startswith("COST") for key in values):
+            return tr("(in the unit of the costs)")
+        units = {"sections": "km", "features": tr("features")}
+        return units.get(values.get("BUY", ""), tr("km or features"))
+
+    def _show_question(self, analysis: Analysis) -> None:
         self._shown, self.in_view = analysis, (*analysis.real_choices, "map_magnitude")
         self.close_advanced()
         self._tools.put_down()
         self.question.show_value(analysis.command)
+        self.question.setToolTip(tr(analysis.question))
         self.choices.hide()
         self.choices.deleteLater()
         options = analysis.pick(*analysis.real_choices)
@@ -267,12 +291,10 @@ class QuestionStep(Step):
 
     def _list_reasons(self) -> list[str]:
         settings = self._settings
-        if closed := settings.values(settings.analysis).get("CLOSE"):
-            return [tr("Closed as a trial: {names}. Click one again to reopen it.", names=closed)]
         if settings.plan and settings.analysis.find("frozen"):
             moves = len(settings.plan.get("moves") or ())
             return [tr("The areas are frozen. Moves accepted: {count}.", count=moves)]
-        return [tr(settings.analysis.question)]
+        return []
 
     def _list_advanced(self) -> tuple[Analysis, list[Option]]:
         analysis = self._settings.analysis

@@ -28,7 +28,7 @@ from .dock_widgets import Choice, make_row
 from .drawings import BASES, PINS, ZONE, Drawing, Shape, draw, find_drawing
 from .line_picking import name_line_at
 from .settings import Settings
-from .zone_tool import ZoneTool
+from .zone_tool import ZoneTool, flip_rectangle
 
 
 class Tools(QObject):
@@ -45,7 +45,7 @@ class Tools(QObject):
         closer = QgsMapToolEmitPoint(self.canvas)
         closer.canvasClicked.connect(self._toggle_closure)
         self.close_button = self._tool_button(
-            closer, tr("Close a line"), tr("Click a road or a pipe to see the answer without it.")
+            closer, tr("Close a line"), tr("Click a line to close it, and again to reopen it.")
         )
         settings.changed.connect(self._show_zone)
 
@@ -65,7 +65,8 @@ class Tools(QObject):
         self._map_tools = []
 
     def _make_fault_tools(self) -> None:
-        drawer, picker = ZoneTool(self.canvas), QgsMapToolEmitPoint(self.canvas)
+        self.dip = QDoubleSpinBox(minimum=1, maximum=89, value=45, decimals=0, suffix="°")
+        drawer, picker = ZoneTool(self.canvas, self.dip.value), QgsMapToolEmitPoint(self.canvas)
         drawer.drawn.connect(self._keep_zone)
         drawer.drawn.connect(self.put_down)
         picker.canvasClicked.connect(self._pick_fault)
@@ -73,19 +74,21 @@ class Tools(QObject):
             drawer,
             tr("Draw"),
             tr(
-                "Click both ends of the top edge, then the side that the fault dips to. A right "
-                "click starts again."
+                "Drag along the fault's top edge; it dips to the right. Or click both ends of that "
+                "edge, then the side that it dips to. A right click starts again."
             ),
         )
         self.pick_button = self._tool_button(
             picker, tr("Pick on the map"), tr("Click on or near the fault.")
         )
-        self.dip = QDoubleSpinBox(minimum=1, maximum=89, value=45, decimals=0, suffix="°")
         self.top_km = QDoubleSpinBox(minimum=0, maximum=200, value=2, decimals=1, suffix=" km")
         for box in (self.dip, self.top_km):
             box.setKeyboardTracking(False)
             box.valueChanged.connect(self._tilt_zone)
-        self.tilt_row = make_row(QLabel(tr("Dip")), self.dip, QLabel(tr("Top depth")), self.top_km)
+        self.flip_button = QToolButton(text=tr("Flip dip"), clicked=self._flip_zone)
+        self.tilt_row = make_row(
+            QLabel(tr("Dip")), self.dip, QLabel(tr("Top depth")), self.top_km, self.flip_button
+        )
 
     def _make_base_tools(self) -> None:
         placer = QgsMapToolEmitPoint(self.canvas)
@@ -136,6 +139,13 @@ class Tools(QObject):
         if layer is not None and layer.featureCount() == 1:
             (zone,) = layer.getFeatures()
             self._keep_zone(zone.geometry(), zone["strike"], layer.crs())
+
+    def _flip_zone(self) -> None:
+        layer = find_drawing(ZONE)
+        if layer is not None and layer.featureCount() == 1:
+            (zone,) = layer.getFeatures()
+            if flipped := flip_rectangle(zone.geometry().asPolygon()[0], layer.crs()):
+                self._keep_zone(QgsGeometry.fromPolygonXY([flipped[0]]), flipped[1], layer.crs())
 
     def _pick_fault(self, point: QgsPointXY) -> None:
         listed, distances = self._settings.proposals.get("zone", {}), {}

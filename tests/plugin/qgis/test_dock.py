@@ -151,6 +151,13 @@ def test_the_panel_asks_for_each_step_in_turn_and_invents_nothing(qgis, ladder):
     qgis.pick_from_menu("steps.earthquake.forms.intensity", "INTENSITY", "Class 6 upper")
     assert read_notice() == "Fill in 'Budget'."
     assert "BUDGET" in qgis.list_parameters_in_view("steps.question.choices")
+    qgis.set_parameter("steps.question.choices", "BUDGET", "setValue", 10)
+    assert qgis.read_parameter("steps.question.choices", "BUDGET") == "10 km"
+    qgis.set_parameter("steps.question.choices", "COST_PER_KM", "setText", "3")
+    qgis.set_parameter("steps.question.choices", "BUDGET", "setValue", 0.25)
+    assert (
+        qgis.read_parameter("steps.question.choices", "BUDGET") == "0.25 (in the unit of the costs)"
+    )
     qgis.choose("steps.question.question", "Damage")
     assert read_notice() == "Say in step 1 whether these are roads, water or gas."
     qgis.choose("steps.network.kind", "Gas pipes")
@@ -191,8 +198,26 @@ def test_only_the_earthquake_in_use_is_drawn_or_passed_on(qgis, ladder):
     network = qgis.add_layer(ladder, "ladder")
     qgis.open_dock("isolation", NETWORK=network, FRAGILITY="road", SAMPLES=200)
     qgis.show_area(PLANE, [-9000, -9000, 9000, 9000])
+    qgis.set_control("tools.dip", "setValue", 45)
     qgis.press("tools.zone_button")
-    qgis.click_map([-6000, 3000], [6000, 3000], [0, -4000])
+    assert qgis.read_text("notice.hint").startswith("Drag along")
+    start, end = qgis.drag_on_map([6000, 3000], [-6000, 3000])
+    assert qgis.read_text("notice.hint") is None
+    length = start[0] - end[0]
+    for strike, side in ((270, 1), (90, -1)):
+        (zone,) = qgis.describe_layer("Drawn fault zone")["features"]
+        far_edge = shapely.get_coordinates(shapely.from_wkt(zone["wkt"]))[2:4, 1]
+        assert zone["strike"] == pytest.approx(strike, abs=0.1)
+        assert far_edge == pytest.approx(start[1] + side * length / 2 / 2**0.5, abs=2)
+        if side == 1:
+            qgis.press("tools.flip_button")
+    longitude, latitude = pyproj.Transformer.from_crs(PLANE, 4326, always_xy=True).transform(*end)
+    told = qgis.read_dock()["summary"]["assumptions"][0]
+    assert f"from {latitude:.3f}°N {longitude:.3f}°E" in told
+    assert f"{length / 1000:.1f} km long" in told
+    assert "a dip of 45°" in told
+    order = qgis.list_layers_top_down()
+    assert order.index("links") < order.index("ladder") < order.index("shaking")
     assert {"Drawn fault zone", "fault", "shaking"} <= qgis.list_layers_in_sight().keys()
     by_fault = qgis.read_dock()["summary"]
 
@@ -253,9 +278,8 @@ def test_the_answer_follows_an_edit_of_a_layer_and_returns_with_the_project(qgis
 
 
 def test_a_click_closes_a_road_and_another_reopens_it(qgis, tmp_path):
-    roads = write_shapes(
-        tmp_path / "chain.gpkg", ["0 0,900 0", "900 0,1800 0", "1800 0,2700 0"], PLANE
-    )
+    lines, names = ["0 0,900 0", "900 0,1800 0", "1800 0,2700 0"], ["West", "Middle", "East Road"]
+    roads = write_shapes(tmp_path / "chain.gpkg", lines, PLANE, name=names)
     qgis.open_dock(
         "isolation", "rates", NETWORK=qgis.add_layer(roads, "chain"), SURVIVAL="1", SAMPLES=9
     )
@@ -265,6 +289,14 @@ def test_a_click_closes_a_road_and_another_reopens_it(qgis, tmp_path):
         qgis.click_map([x, 0])
         assert qgis.read_dock()["summary"]["expected_parts"] == parts
     assert qgis.read_dock()["values"]["CLOSE"] == "2"
+    assert {"close_lines", "close_marks"} <= qgis.list_layers_in_sight().keys()
+    warning, closed, today = qgis.read_text("result.trial").splitlines()
+    assert "with your changes" in warning
+    assert closed == "Closed in this trial: East Road (900 m)"
+    assert today.startswith("Without your changes it falls into 1")
+    qgis.press_for_file("save_button", tmp_path / "closed.gpkg")
+    marked = gpd.read_file(tmp_path / "closed.gpkg", layer="close_lines")
+    assert marked.total_bounds == pytest.approx([1800, 0, 2700, 0], abs=0.01)
 
 
 def test_a_road_can_be_closed_on_a_rough_answer_whose_lines_are_merged(qgis, tmp_path):
@@ -301,6 +333,35 @@ def test_a_proposal_gives_way_to_the_user_and_goes_with_its_layer(qgis, ladder, 
     assert read_values(FAILURE_MODES=str(modes)).keys() & proposed.keys() == {"EXCLUDE"}
     assert read_values(FAILURE_MODES=None)["FRAGILITY"] == "road"
     assert not read_values(NETWORK=qgis.add_layer(ladder, "ladder")).keys() & proposed.keys()
+
+
+def test_what_the_data_calls_for_is_offered_and_a_note_goes_once_it_is_untrue(qgis, tmp_path):
+    """Five streets cross a sixth, and are cut off along two straight edges."""
+    streets = [f"{x} -500,{x} 0,{x} 500" for x in range(0, 500, 100)]
+    across = ",".join(f"{x} 0" for x in range(0, 500, 100))
+    roads = write_shapes(tmp_path / "roads.gpkg", [*streets, across], PLANE)
+    halls = write_shapes(tmp_path / "halls.gpkg", ["POINT(0 0)"], PLANE, name=["Hall"], ward=["N"])
+    shops = write_shapes(tmp_path / "shops.gpkg", ["POINT(400 0)"], PLANE, shop=["Inn"], beds=[7])
+    layers = {"NETWORK": roads, "SOURCES": halls, "DEMANDS": shops}
+    values = {key: qgis.add_layer(file, file.stem) for key, file in layers.items()}
+    qgis.open_dock("isolation", "rates", SURVIVAL="0.9", SAMPLES=64, **values)
+    notes = qgis.read_dock()["reasons"]["places"]
+    assert "People: No field looks like" in notes
+    assert "Bases: Places go by their names in 'name'." in notes
+
+    qgis.choose("steps.places.demand_name.fields", "shop (Inn, …)")
+    assert qgis.read_dock()["summary"]["provenance"]["settings"]["demand_name"] == "shop"
+    assert qgis.read_text("exits.reason") == "10 lines stop at the edge of the data."
+    qgis.press("exits.button")
+    assert qgis.read_dock()["summary"]["provenance"]["settings"]["exits"] == "auto"
+    qgis.open_dock(SOURCE_NAME="ward", WEIGHT="beds")
+    assert (qgis.read_dock()["reasons"]["places"], qgis.read_dock()["is_folded"]) == ("", False)
+
+    qgis.open_dock(SAMPLES=65)
+    assert qgis.read_dock()["is_folded"]
+    qgis.press("fold.button")
+    qgis.open_dock(SAMPLES=66)
+    assert not qgis.read_dock()["is_folded"]
 
 
 def test_a_project_of_the_first_release_gives_the_answer_that_it_gave(qgis, ladder, tmp_path):

@@ -156,7 +156,11 @@ def test_a_kept_answer_is_compared_on_screen_in_the_layers_and_in_the_report(qgi
     assert saved["change"].tolist() == pytest.approx(change)
     qgis.press("report_button")
     assert qgis.list_chapters() == {"Isolation": True, "Isolation: Mild": True}
-    assert headline in export_report(qgis, tmp_path / "report.html")
+    page, on_screen = export_report(qgis, tmp_path / "report.html"), qgis.read_dock()["headline"]
+    assert "rises in 3 and falls in 0" in on_screen
+    assert headline in page
+    assert on_screen in page
+    assert ': Present settings less Mild"' in page, "the title of the difference map"
 
     qgis.open_dock(SURVIVAL="0.9")
     assert qgis.read_answer_field("difference", "change") == [0, 0, 0]

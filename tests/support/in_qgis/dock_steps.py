@@ -68,6 +68,10 @@ def scroll_to(widget):
 
 
 def click(widget):
+    fold = get_dock().fold
+    if fold.body.isHidden() and fold.body.isAncestorOf(widget):
+        click(fold.button)
+        QTest.qWait(20)
     assert widget.isVisible()
     assert widget.isEnabled()
     if widget.visibleRegion().isEmpty():  # QGIS's other panels may leave this one little room.
@@ -225,6 +229,33 @@ def click_map(*points, wait=True):
     return hit
 
 
+def drag_on_map(start, end):
+    """Give the points that were hit."""
+    canvas, left = iface.mapCanvas(), Qt.MouseButton.LeftButton
+    QTest.qWait(20)
+    to_map = canvas.getCoordinateTransform()
+    pixels = [to_map.transform(QgsPointXY(*each)).toQPointF().toPoint() for each in (start, end)]
+    hit = [list(to_map.toMapCoordinates(each)) for each in pixels]
+    QTest.mousePress(canvas.viewport(), left, pos=pixels[0])
+    QTest.mouseRelease(canvas.viewport(), left, pos=pixels[1])
+    wait_for_dock()
+    return hit
+
+
+def read_text(path):
+    """None where it is out of sight."""
+    return find(path).text() if find(path).isVisible() else None
+
+
+def read_parameter(form, key):
+    return find(form).controls[key].wrappedWidget().text()
+
+
+def list_layers_top_down():
+    layers = project.layerTreeRoot().layerOrder()
+    return [each.source().partition("layername=")[2] or each.name() for each in layers]
+
+
 def read_dock():
     dock = get_dock()
     result = dock.result
@@ -239,6 +270,7 @@ def read_dock():
         "heard": getattr(dock, "heard", None),
         "requests": getattr(dock, "requests", None),
         "fits": dock.geometry().bottom() < iface.mainWindow().height() <= 768,
+        "is_folded": dock.fold.body.isHidden(),
         "run": dock.run_button.text(),
         "engine": dock.engine.status.text() if dock.engine.isVisible() else None,
         "summary": result and result.summary,
