@@ -231,9 +231,9 @@ class TestAnswer:
         figure = draw_map(result.layers_in(result.maps[0]), title="")
         assert {"1", "2"} <= {text.get_text() for text in figure.axes[0].texts}
         fields = ElementTree.fromstring(to_qml(marks)).findall(
-            ".//*[@name='char']/*[@name='field']"
+            ".//*[@name='char']/*[@name='expression']"
         )
-        assert [each.get("value") for each in fields] == ["rank", "rank"]
+        assert [each.get("value") for each in fields] == ['"rank"'] * 2
 
     def test_marks_of_one_spot_do_not_cover_each_other(self, result):
         one, other = lay_out_marks(result.layer("purchases"), np.full((2, 2), 5.0), 10, (200, 200))

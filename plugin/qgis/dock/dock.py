@@ -290,6 +290,7 @@ class Dock(QgsDockWidget):
         self._page.setWidget(QWidget())
         self.tools.list_bases([])
         self.plan.offer(None)
+        self.fold.clear_summary()
 
 
 def _name(answer: Answer) -> str:

@@ -36,6 +36,9 @@ class Fold(QWidget):
         self._summary.setText(summary)
         self._bar.show()
 
+    def clear_summary(self) -> None:
+        self._summary.setText("")
+
     def make_room(self) -> None:
         if not (self._stays_open or self._bar.isHidden()):
             self._set_folded(True)
