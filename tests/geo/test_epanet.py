@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
-from quakeline.geo import InputError, read_network
+from quakeline.geo import InputError, analyse, read_network
 from quakeline.geo.damage.survival import load_damage
+from quakeline.geo.network.proposals import propose
 from quakeline.geo.options.damage_options import DamageOptions
 from quakeline.geo.support.notes import Notes
 
@@ -158,3 +159,20 @@ def test_what_is_passed_over_or_made_up_is_said(read, old, new, warning):
 def test_parallel_pipes_are_two_whichever_way_they_are_entered(read):
     network = read("[PUMPS]", "p5 B A 1000 12 100\np6 T C 500 6 100\n[PUMPS]")
     assert (count(network), kinds(network)) == ((5, 7, 1), [])
+
+
+def test_a_customer_whose_flow_is_in_its_pattern_is_warned_of_and_proposed(tmp_path):
+    (path := tmp_path / "town.inp").write_text(
+        "[JUNCTIONS]\nhomes 0 10\nworks 0 1 shifts\n[RESERVOIRS]\nR 50\n"
+        "[PIPES]\na R homes 100 100 100\nb homes works 100 100 100\n"
+        "[PATTERNS]\nshifts 20 60\n[OPTIONS]\nUnits CMD\n"
+        "[COORDINATES]\nR 0 0\nhomes 100 0\nworks 200 0\n"
+    )
+    settings = {"survival": 1, "close": ["b"], "id_field": "id"}
+    by_base = analyse("isolation", path, **settings)
+    assert by_base.summary["expected_cut_off"] == 1
+    assert any("they average 50" in each for each in by_base.grave_warnings)
+    weight = propose(read_network(path), "water").settings["weight"]
+    by_mean = analyse("isolation", path, weight=weight, **settings)
+    assert by_mean.summary["expected_cut_off"] == 40
+    assert not any("base demands" in each for each in by_mean.warnings)
