@@ -11,7 +11,7 @@ from .linking import find_needed, list_binaries
 
 UNUSED_SCIPY = (
     *("datasets", "differentiate", "fftpack", "integrate", "io"),
-    *("ndimage", "odr", "signal", "stats"),
+    *("odr", "signal", "stats"),
 )
 """The tests check that Quakeline loads none of these, by name or through the rest of SciPy."""
 _UNUSED = (

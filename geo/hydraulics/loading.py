@@ -163,7 +163,7 @@ def state_unsolved(unsolved: int, retried: int, states: int, notes: Notes) -> No
 
 
 def compare_with_mean(network: Network, system: WaterSystem, hour: float) -> list[str]:
-    """A sentence, if the demand that is solved is not the one that connectivity counts."""
+    """A sentence, if the demand that is solved is not the model's mean."""
     mean = require_model(network).nodes[MEAN_DEMAND_FIELD].sum()
     if np.isclose(system.demand_m3d, mean, rtol=_SAME_DEMAND):
         return []

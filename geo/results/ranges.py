@@ -12,6 +12,7 @@ import numpy as np
 from ...reliability.distribution import FEWEST_FOR_RANGE, Distribution
 from ...reliability.estimates import Estimate, share_interval
 from ..support.language import later, tr
+from ..support.memory import is_rough
 from ..support.notes import GRAVE
 from .charts import Curves, Series
 from .formatting import agree
@@ -131,7 +132,7 @@ def add_exceedance(
     chance, samples = first.exceedance(losses), first.samples
     if not first.exact and samples < _FEWEST_SAMPLES:
         result.sentences.append(tr("So few samples give only a rough idea of the range."))
-    if not first.exact and samples < FEWEST_FOR_RANGE:
+    if not (first.exact or is_rough()) and samples < FEWEST_FOR_RANGE:
         result.notes.warn(
             tr(
                 "{samples:,} samples cannot show how bad 1 earthquake in 20 is, and may miss rarer "

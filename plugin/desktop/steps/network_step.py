@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from ....geo.damage.pipe_classes import MaterialCodes, survey_materials
-from ....geo.network.cut_ends import find_cut_ends
+from ....geo.network.cut_ends import count_evident_cuts
 from ....geo.network.model import Network
 from ....geo.options.base import AUTO
 from ....geo.options.damage_options import DamageOptions
@@ -27,8 +27,6 @@ _LABELS = {
 }
 _OF_MODEL = {"road": "road_terrain", "hazus": "material", "isoyama": "material"}
 _OF_MATERIALS = ("fragility", "material", "material_codes", "models")
-_FEWEST_CUTS = 8
-"""A few ends in line are no sign of clipping."""
 
 
 class NetworkStep(Step):
@@ -67,7 +65,7 @@ class NetworkStep(Step):
             self.codes.hide()
             return
 
-        self._cuts.follow(network, partial(_count_cuts, network))
+        self._cuts.follow(network, partial(count_evident_cuts, network))
         self.exits.hide()
         if self._cuts.value and "exits" not in settings:
             reason = tr("{count:,} lines stop at the edge of the data.", count=self._cuts.value)
@@ -105,10 +103,3 @@ class NetworkStep(Step):
 
 def _list_unknown(network: Network, settings: Settings) -> MaterialCodes:
     return survey_materials(network, DamageOptions.read(settings))
-
-
-def _count_cuts(network: Network) -> int:
-    if network.join == "ids":
-        return 0
-    ends, is_evident = find_cut_ends(network)
-    return len(ends) if is_evident and len(ends) >= _FEWEST_CUTS else 0
