@@ -169,7 +169,7 @@ def compare_with_mean(network: Network, system: WaterSystem, hour: float) -> lis
         return []
     sentence = tr(
         "The demand at hour {hour:g} is {demand:,.0f} m³ a day. Its mean over the model's patterns "
-        "is {mean:,.0f}, and that is what isolation and restoration count.",
+        "is {mean:,.0f}.",
         hour=hour,
         demand=system.demand_m3d,
         mean=mean,

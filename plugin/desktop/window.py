@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
     def warm_up(self, *, then_open: Path | None = None) -> None:
         """Load the heavy libraries while the welcome view is being read."""
         if then_open:
-            self.messages.show_news(tr("Opening…"))
+            self.messages.show_news(tr("Opening…"), briefly=then_open.suffix.lower() != ".toml")
         self.loading.start(
             lambda _: import_module(".workspace", __package__),
             lambda _: self.open_file(then_open) if then_open else None,
