@@ -8,6 +8,7 @@ from quakeline.geo.network.proposals import propose
 from quakeline.geo.options.damage_options import DamageOptions
 from quakeline.geo.support.notes import Notes
 
+from support.files import PATTERNED_TOWN
 from support.networks import WATER_MODEL, attach, count, kinds
 
 
@@ -162,12 +163,7 @@ def test_parallel_pipes_are_two_whichever_way_they_are_entered(read):
 
 
 def test_a_customer_whose_flow_is_in_its_pattern_is_warned_of_and_proposed(tmp_path):
-    (path := tmp_path / "town.inp").write_text(
-        "[JUNCTIONS]\nhomes 0 10\nworks 0 1 shifts\n[RESERVOIRS]\nR 50\n"
-        "[PIPES]\na R homes 100 100 100\nb homes works 100 100 100\n"
-        "[PATTERNS]\nshifts 20 60\n[OPTIONS]\nUnits CMD\n"
-        "[COORDINATES]\nR 0 0\nhomes 100 0\nworks 200 0\n"
-    )
+    (path := tmp_path / "town.inp").write_text(PATTERNED_TOWN)
     settings = {"survival": 1, "close": ["b"], "id_field": "id"}
     by_base = analyse("isolation", path, **settings)
     assert by_base.summary["expected_cut_off"] == 1

@@ -8,6 +8,14 @@ from quakeline.geo.reading.crs import parse_crs
 
 from support.graphs import TEN_NODE_LINKS
 
+PATTERNED_TOWN = (
+    "[JUNCTIONS]\nhomes 0 10\nworks 0 1 shifts\n[RESERVOIRS]\nR 50\n"
+    "[PIPES]\na R homes 100 100 100\nb homes works 100 100 100\n"
+    "[PATTERNS]\nshifts 20 60\n[OPTIONS]\nUnits CMD\n"
+    "[COORDINATES]\nR 0 0\nhomes 100 0\nworks 200 0\n"
+)
+"""An EPANET model whose works have a base demand of 1, and take 40 m³ a day on average."""
+
 
 def to_shape(shape):
     """A shape from a shape, well-known text, or the bare coordinates of a line."""

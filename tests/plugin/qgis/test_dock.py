@@ -14,7 +14,7 @@ from quakeline.geo.hazard.magnitudes import suggest_earthquake
 from quakeline.geo.support.version import program_version
 
 from support.figures import figures, nearly
-from support.files import write_shapes
+from support.files import PATTERNED_TOWN, write_shapes
 
 PLANE = "EPSG:6677"
 
@@ -431,3 +431,10 @@ def test_terrain_and_bridges_carry_from_one_question_to_the_next(qgis, tmp_path)
     settings = {"fragility": "road", "road_terrain": "hills", "bridges": "bridge=yes"}
     expected = analyse("damage", roads, intensity="6+", **settings)
     assert qgis.read_dock()["summary"]["modes"] == nearly(expected.summary["modes"])
+
+
+def test_a_water_models_junctions_count_by_their_mean_demand(qgis, tmp_path):
+    (model := tmp_path / "town.inp").write_text(PATTERNED_TOWN)
+    qgis.open_dock("isolation", "intensity", NETWORK=str(model), INTENSITY="7")
+    summary = qgis.read_dock()["summary"]
+    assert summary["total_demand"] == 50
