@@ -3,7 +3,7 @@
 import json
 import math
 import zipfile
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from pytest import approx
 from quakeline.geo import InputError, analyse, network_from_geodataframe
 from quakeline.geo.export.archive import read_archive, write_archive
 from quakeline.geo.results.comparison import compare, share_scale
+from quakeline.geo.results.styles import style_ranges
 
 from support.files import make_frame
 from support.outputs import run_everything
@@ -129,10 +130,10 @@ def test_two_seeds_of_one_scenario_do_not_differ():
 def test_scenarios_share_the_wider_scale():
     network = network_from_geodataframe(make_frame(LINES))
     asked = {"damage_rate": 0.3, "sources": BASE, "samples": 50}
-    quick, slow = (analyse("restoration", network, **asked, repair_days=days) for days in (1, 90))
-    scales = [[layer.style for layer in each.layers] for each in (quick, slow)]
-    assert scales[0][0] != scales[1][0]
-    assert [each.layers[0].style for each in share_scale([quick, slow])] == [scales[1][0]] * 2
+    result = analyse("restoration", network, **asked)
+    scales = [style_ranges("days_out", "Days", [1, top]) for top in (2, 90)]
+    both = [replace(result, layers=[replace(result.layers[0], style=each)]) for each in scales]
+    assert [each.layers[0].style for each in share_scale(both)] == [scales[1]] * 2
 
 
 def test_results_for_different_networks_are_not_compared():

@@ -88,7 +88,7 @@ def test_routes_share_out_the_expected_failures_by_their_lengths(tmp_path):
     assert shaken.to_dataframe("routes")["expected_failures"].tolist() == pytest.approx(
         expected, rel=1e-3
     )
-    assert "The median shaking is 87.1 cm/s all over the network." in shaken.assumptions
+    assert "The median peak velocity is 87.1 cm/s all over the network." in shaken.assumptions
 
 
 def test_shaking_is_mapped_over_a_pump_of_no_length(tmp_path):

@@ -26,7 +26,7 @@ from .district_report import choose_backups
 from .given_plans import list_frozen_units
 from .place_report import are_named_things, list_places
 
-_BASE_COLOUR = "#1b1f24"
+_BASE_COLOUR, _FEW_PLACES = "#1b1f24", 100
 
 
 def add_area_layers(
@@ -79,6 +79,7 @@ def add_area_layers(
     named: tuple[str, ...] = ()
     if demands := inputs.demands:
         own = {name: values[junctions.stop :][: len(demands)] for name, values in places.items()}
+        size = 1.5 if len(demands) <= _FEW_PLACES else 1.0
         if are_named_things(demands):
             named = ("demands",)
             weight = inputs.population.weight[junctions.stop :][: len(demands)]
@@ -88,7 +89,7 @@ def add_area_layers(
                 "demands",
                 tr("Demands"),
                 demands.to_features(projection, **own),
-                style(tr("no base"), 1.5, tr("Places of each base")) if named else by_area,
+                style(tr("no base"), size, tr("Places of each base")) if named else by_area,
                 labels=of_places,
                 names=list(demands.names) if named else (),
             )
@@ -125,11 +126,11 @@ def colour_bases(search: Search) -> list[str]:
 
 def _list_maps(named: tuple[str, ...], *, with_districts: bool) -> list[MapView]:
     title, roads = tr("Responsibility areas"), tr("Roads of each base")
-    marks, faint = (*named, "uncovered", "bases", "candidates"), ("links",)
+    marks, faint = ("uncovered", "bases", "candidates"), ("links",)
     if not with_districts:
         return [
             MapView("map", roads, ("links", *named, "uncovered", "bases")),
-            MapView("areas", title, ("links", "areas", *marks), faint),
+            MapView("areas", title, ("links", "areas", *named, *marks), faint),
         ]
     share = tr("Share still reached")
     breaks = [1 - each for each in reversed(RISK_BREAKS)]
