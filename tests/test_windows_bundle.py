@@ -7,7 +7,10 @@ from zipfile import ZipFile
 
 import pytest
 
+from quakeline.geo.sample.town import write_sample
+
 from windows import host, interpreter, launchers, libraries, linking, notices, trial, trimming
+from windows.inside.ask_engine import ask
 
 
 def write_binary(path, needs="SHLWAPI.dll"):
@@ -130,3 +133,8 @@ def test_a_changed_or_missing_number_is_a_difference():
         "/a/1/b: 0.5 and 0.50001",
         "/c: 2 and None",
     ]
+
+
+def test_the_trial_asks_the_engine_in_the_panels_present_protocol(tmp_path):
+    write_sample(tmp_path)
+    assert ask(tmp_path)["expected_cut_off"] > 0

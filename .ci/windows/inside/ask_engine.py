@@ -12,8 +12,8 @@ def ask(town: Path) -> object:
     data = town / DATA
     settings = {"network": f"{data}", "layer": "roads", "sources": f"{data}|bases"}
     settings |= {"zone": f"{data}|fault_zone", "magnitude": "7.5", "fragility": "road"}
-    request = {"id": 0, "do": "answer", "command": "isolation", "settings": settings}
-    more = {"out": str(town / "パネル の答え.gpkg"), "shown": None, "rough": False}
+    request = {"id": 0, "do": "answer", "command": "isolation", "settings": settings, "origins": {}}
+    more = {"out": str(town / "パネル の答え.gpkg"), "archive": str(town / "答え.results")}
     words = [sys.executable, "-I", "-X", "utf8", "-m", "quakeline.plugin.cli.session", "ja"]
     with subprocess.Popen(
         words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
