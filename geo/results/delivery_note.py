@@ -3,14 +3,12 @@
 import re
 
 from ..network.model import Network
-from ..network.proposals import guess_kind
 from ..options.common import NetworkOptions
 from ..support.language import tr
 from ..support.notes import GRAVE, Notes
 
 _PIPE_MODELS = ("hazus", "ala", "isoyama")
 _WATER = re.compile(r"water(?!way)|aqueduct|上水|水道|[配送導給]水", re.IGNORECASE)
-_GAS = re.compile(r"(?<![a-z])gas(?![a-z])|ガス", re.IGNORECASE)
 
 
 def point_to_delivery(network: Network, options: NetworkOptions, notes: Notes) -> None:
@@ -22,18 +20,14 @@ def point_to_delivery(network: Network, options: NetworkOptions, notes: Notes) -
     is_water = bool(_WATER.search(f"{network.table.origin} {options.layer or ''}"))
     if not (is_water or has_valves or getattr(options, "fragility", None) in _PIPE_MODELS):
         return
-    is_gas = not is_water and bool(
-        guess_kind(network) == "gas" or _GAS.search(options.network.parent.name)
-    )
-    if not is_gas:
-        notes.assume(
-            tr(
-                "Whatever is connected counts as served. If these pipes carry water, far less may "
-                "be delivered: the water analysis finds that from an EPANET model."
-            )
+    notes.assume(
+        tr(
+            "Whatever is connected counts as served. If these pipes carry water, far less may "
+            "be delivered: the water analysis finds that from an EPANET model."
         )
+    )
     if not is_water:
-        _tell_of_blocks(notes, has_valves=has_valves, is_gas=is_gas)
+        notes.assume(_describe_blocks(has_valves=has_valves))
     if _times_repairs(options) and _leaves_out_leaks(options):
         notes.warn(
             tr(
@@ -76,8 +70,8 @@ def _warn_of_pressure(options: NetworkOptions, notes: Notes) -> None:
     notes.warn(message, impact=GRAVE)
 
 
-def _tell_of_blocks(notes: Notes, *, has_valves: bool, is_gas: bool) -> None:
-    message = (
+def _describe_blocks(*, has_valves: bool) -> str:
+    return (
         tr(
             "For gas, only the segments that hold damage are shut. A block that is shut off because "
             "of its shaking alone is not modelled, so more customers may lose their supply."
@@ -88,7 +82,3 @@ def _tell_of_blocks(notes: Notes, *, has_valves: bool, is_gas: bool) -> None:
             "their supply. To shut each block that holds damage, give its boundary valves with --valves."
         )
     )
-    if is_gas:
-        notes.warn(message, impact=GRAVE)
-    else:
-        notes.assume(message)

@@ -53,15 +53,11 @@ def test_a_field_that_marks_the_sources_is_proposed(columns, expected):
     assert proposal.settings.get("only_sources") == expected
 
 
-@pytest.mark.parametrize(
-    ("name", "is_grave", "is_said"),
-    [("gas", True, True), ("a", False, True), ("水道", False, False)],
-)
-def test_block_shut_off_is_said_to_be_left_out(tmp_path, name, is_grave, is_said):
+@pytest.mark.parametrize(("name", "is_said"), [("gas", True), ("a", True), ("水道", False)])
+def test_block_shut_off_is_said_to_be_left_out(tmp_path, name, is_said):
     street = write_street(tmp_path, name)
     result = analyse("isolation", **street, **SHAKEN, only_sources="source=1")
-    assert ("whole blocks" in str(result.grave_warnings)) == is_grave
-    assert ("whole blocks" in str(result.warnings + result.assumptions)) == is_said
+    assert ("whole blocks" in str(result.assumptions)) == is_said
 
 
 @pytest.mark.parametrize(
