@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...reliability.arrays import Bools, Ints
-from ..network.cut_ends import find_cut_ends
+from ..network.cut_ends import count_evident_cuts, find_cut_ends
 from ..network.model import Network
 from ..network.stubs import find_stubs
 from ..support.language import tr
@@ -21,7 +21,7 @@ from .stakes import Stakes, find_stakes
 from .styles import Plain, Ranges, Swatch
 
 _NEAR_M, _WORST, _NAMED = 300, 20, 2
-_FEWEST_CUTS, _FEWEST_LINKS = 8, 30
+_FEWEST_LINKS = 30
 """A sketch with a few ends in line is no sign of clipping."""
 _EXIT_COLOUR = "#8c510a"
 """Brown, which no place, base or class of risk has."""
@@ -58,11 +58,9 @@ def show_exits(result: Result, network: Network, notes: Notes) -> None:
 
 def warn_of_edge(result: Result, network: Network, notes: Notes) -> None:
     """Where no exits were given."""
-    if network.join == "ids" or network.graph.link_count < _FEWEST_LINKS:
+    if network.graph.link_count < _FEWEST_LINKS or not count_evident_cuts(network):
         return
-    ends, is_evident = find_cut_ends(network)
-    if not is_evident or len(ends) < _FEWEST_CUTS:
-        return
+    ends = find_cut_ends(network).nodes
     message = tr(
         "The data seems to be cut out of a larger network: {count:,} lines end at its edge, and "
         "count as dead ends. Places near the edge then look worse than they are. If the lines go on, "

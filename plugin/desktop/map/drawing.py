@@ -15,6 +15,7 @@ from ....geo.results.restyling import is_scale
 from ....geo.results.result import Layer
 from ....geo.results.styles import Swatch
 from ....reliability.arrays import Floats, Ints
+from ..panels.cells import Reading, choose_readings
 from .mark_painting import paint_marks
 from .names import list_names, loosen
 from .viewport import Viewport
@@ -67,6 +68,10 @@ class Drawing:
     @cached_property
     def names(self) -> np.ndarray:
         return list_names(self.layer)
+
+    @cached_property
+    def readings(self) -> dict[str, Reading]:
+        return choose_readings(self.layer)
 
     @cached_property
     def loose_names(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from ....geo.results.styles import Plain
 from ....geo.support.language import tr
 from ....reliability.arrays import Floats
 from ..map.scene import Pick
-from ..panels.cells import choose_readings, show_cell
+from ..panels.cells import show_cell
 from ..questions import Question
 from ..widgets import as_tip, in_row, make_label
 from .tool import Context, Tool
@@ -62,7 +62,7 @@ class ExploreTool(Tool):
         if pick and not self.card.isHidden():
             layer = pick.drawing.layer
             row, headings = layer.features.iloc[pick.rows[0]].drop("geometry"), layer.headings
-            readings = choose_readings(layer)
+            readings = pick.drawing.readings
             lines = [
                 f"{headings.get(name, name)}: {text[:_LONGEST_VALUE]}"
                 for name, value in row.items()
@@ -91,5 +91,5 @@ def describe(pick: Pick) -> str:
     if isinstance(style, Plain):
         return name
     label = style.swatches[pick.drawing.classes[position]].label
-    value = show_cell(row[style.field], choose_readings(layer)[style.field])
+    value = show_cell(row[style.field], pick.drawing.readings[style.field])
     return f"{name}\n{style.title}: {label}" + (f" ({value})" if value and value != label else "")
